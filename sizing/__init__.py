@@ -1,0 +1,1 @@
+"""Design stand-alone power systems: wind, solar, battery and diesel."""

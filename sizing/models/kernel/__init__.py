@@ -1,0 +1,1 @@
+"""The chronological simulation, compiled. It knows no prices, files or solvers."""

@@ -1,0 +1,1 @@
+"""From physical totals to metrics: cost, reliability, stability and limits."""

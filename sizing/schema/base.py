@@ -1,0 +1,68 @@
+"""What all tables of the study file share."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
+
+# Strict, so that `true` or "5" is never taken for a number. The bound keeps products finite.
+Number = Annotated[float, Strict(), Field(ge=-1e15, le=1e15)]
+Positive = Annotated[float, Strict(), Field(ge=1e-9, le=1e15)]
+NonNegative = Annotated[float, Strict(), Field(ge=0, le=1e15)]
+Fraction = Annotated[float, Strict(), Field(ge=0, le=1)]
+Whole = Annotated[int, Strict()]
+Switch = Annotated[bool, Strict()]
+
+Fault = tuple[str, str]
+"""A key, relative to its table, and what is wrong with it, remedy included."""
+
+
+def key(default: Any, description: str, **bounds: Any) -> Any:
+    """Declare a key. A default of `...` makes it required. The reference page prints the description."""
+    return Field(default, description=description, **bounds)
+
+
+class KeyConflicts(ValueError):
+    """Faults that involve several keys of a table."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__("; ".join(f"{name}: {problem}" for name, problem in faults))
+        self.faults = faults
+
+
+class Section(BaseModel):
+    """A table of the study file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def faults(self) -> Iterator[Fault]:
+        """Yield what is wrong between keys that are each valid alone."""
+        return iter(())
+
+    def idle_keys(self) -> dict[str, str]:
+        """Map each key that could change nothing, given the others, to the reason.
+
+        Setting such a key is an error, and its default is not listed as in force.
+        """
+        return {}
+
+    def given(self, *names: str) -> list[str]:
+        """Return those of the keys that the user wrote."""
+        return [name for name in names if name in self.model_fields_set]
+
+    def missing(self, names: Iterable[str], reason: str) -> Iterator[Fault]:
+        """Yield a fault for each of the keys that has no value."""
+        return ((name, f"is missing: {reason}. Add it") for name in names if getattr(self, name) is None)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        idle = self.idle_keys()
+        found = [(name, f"would have no effect: {idle[name]}. Remove it") for name in self.given(*idle)]
+        if found := [*self.faults(), *found]:
+            raise KeyConflicts(found)
+        return self
+
+
+def idle(names: Iterable[str], reason: str) -> dict[str, str]:
+    """Give several keys one reason, for `Section.idle_keys`."""
+    return dict.fromkeys(names, reason)

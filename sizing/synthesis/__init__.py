@@ -1,0 +1,1 @@
+"""Wind that was never measured: synthetic years, storage need and compact profiles."""
