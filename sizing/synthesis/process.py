@@ -1,0 +1,167 @@
+"""Random hourly series with a given distribution in each month, a daily swing and persistence.
+
+A hidden normal series z(t) = φ·z(t − 1) + √(1 − φ²)·noise gets a daily wave, a·cos(2π(hour − peak)/24).
+The sum is mapped, rank for rank, onto the month's distribution, which therefore holds whatever a and φ
+are. The map weakens both wave and persistence, so a and φ are solved for the series that comes out.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.arrays import DAYS_IN_MONTH, DAYS_PER_YEAR, MONTH_OF_DAY, Floats, Ints
+from sizing.models.jit import compiled
+from sizing.synthesis.roots import solve_rising
+
+MONTH_SHARES = np.array(DAYS_IN_MONTH) / DAYS_PER_YEAR
+
+Quantiles = Callable[[Floats], Floats]
+"""Maps probabilities to the values that are not exceeded with them, shaped [month, probability]."""
+
+_REACH = 7.0  # Of the hidden series, in standard deviations.
+_CELLS = 8192
+_CELLS_WHILE_SOLVING = 1024
+_GREATEST_WAVE = 6.0
+_GREATEST_MEMORY = 0.9999
+_HERMITE_TERMS = 80
+_HOUR_ANGLES = 2 * np.pi * np.arange(24) / 24
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """How a series moves in time. Each figure is of the whole series, seasons and daily cycle included."""
+
+    autocorrelation: float
+    """Pearson's correlation between values an hour apart."""
+    daily_swing: float
+    """Amplitude of the 24-hour harmonic, over the mean."""
+    peak_hour: float
+    """When the hour at the crest of that harmonic begins."""
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A recipe for series. `rhythm` is what they have: the nearest to what was asked."""
+
+    values: Floats
+    """[month, cell of the hidden sum]"""
+    wave: Floats
+    noise_share: float
+    memory: float
+    rhythm: Rhythm
+
+    def series(self, noise: Floats, first_day: int = 0) -> Floats:
+        """Turn standard normal noise, one value an hour, into a series from midnight of a day of the year."""
+        return _follow(noise, first_day, MONTH_OF_DAY, self.values, self.wave, self.noise_share, self.memory)
+
+
+def measure_rhythm(record: Floats) -> Rhythm:
+    """Return the rhythm of a record shaped [year, step].
+
+    Steps longer than an hour are taken to lose correlation at a steady rate.
+    """
+    step_h = 24 * DAYS_PER_YEAR / record.shape[1]
+    values = np.asarray(record, dtype=float).ravel()
+    if np.ptp(values) == 0:
+        return Rhythm(0.0, 0.0, 0.0)
+    anomaly = values - values.mean()
+    lag = max(1, round(1 / step_h))
+    correlation = float(np.mean(anomaly[lag:] * anomaly[:-lag]) / np.mean(anomaly**2))
+    hourly = math.copysign(min(abs(correlation), 1) ** (1 / (lag * step_h)), correlation)
+    if step_h >= 12:  # Too coarse to show a daily cycle.
+        return Rhythm(hourly, 0.0, 0.0)
+    hours = (np.arange(values.size) + 0.5) * step_h - 0.5
+    harmonic = 2 * np.mean(anomaly * np.exp(2j * np.pi * hours / 24))
+    peak_hour = float(np.angle(harmonic) * 24 / (2 * np.pi) % 24)
+    return Rhythm(hourly, float(abs(harmonic) / values.mean()), peak_hour)
+
+
+def calibrate(quantiles: Quantiles, rhythm: Rhythm) -> Process:
+    """Return the process with these monthly distributions whose rhythm is nearest to the one given."""
+    cosine = np.cos(_HOUR_ANGLES - 2 * np.pi * rhythm.peak_hour / 24)
+
+    def swing(amplitude: float) -> float:
+        chances, values = _tabulate(quantiles, *_unit_variance(amplitude, cosine), _CELLS_WHILE_SOLVING)
+        by_hour = chances @ (MONTH_SHARES @ values)
+        return float(2 * np.mean(by_hour * cosine) / by_hour.mean()) if by_hour.any() else 0.0
+
+    amplitude = 0.0
+    if rhythm.daily_swing > 0:
+        amplitude = solve_rising(swing, rhythm.daily_swing, 0, _GREATEST_WAVE, halvings=16)
+    wave, noise_share = _unit_variance(amplitude, cosine)
+    _, values = _tabulate(quantiles, wave, noise_share, _CELLS)
+    correlation = _correlation_by_memory(values, wave, noise_share)
+    memory = solve_rising(correlation, rhythm.autocorrelation, -_GREATEST_MEMORY, _GREATEST_MEMORY)
+    reached = Rhythm(correlation(memory), swing(amplitude), rhythm.peak_hour)
+    return Process(values, wave, noise_share, memory, reached)
+
+
+def _unit_variance(amplitude: float, cosine: Floats) -> tuple[Floats, float]:
+    """Return the daily wave and the factor on z that give their sum a variance of 1."""
+    noise_share = 1 / math.sqrt(1 + amplitude**2 / 2)
+    return amplitude * noise_share * cosine, noise_share
+
+
+def _cell_centres(cells: int) -> Floats:
+    return (np.arange(cells) + 0.5) * (2 * _REACH / cells) - _REACH
+
+
+def _tabulate(quantiles: Quantiles, wave: Floats, noise_share: float, cells: int) -> tuple[Floats, Floats]:
+    """Return the hidden sum's chances, [hour, cell], and the value that each cell maps to, [month, cell]."""
+    chances = np.exp(-0.5 * ((_cell_centres(cells) - wave[:, None]) / noise_share) ** 2)
+    chances /= chances.sum(axis=1, keepdims=True)
+    overall = chances.mean(axis=0)
+    ranks = np.clip(np.cumsum(overall) - overall / 2, 1e-12, 1 - 1e-12)
+    return chances, np.ascontiguousarray(quantiles(ranks), dtype=float)
+
+
+def _correlation_by_memory(values: Floats, wave: Floats, noise_share: float) -> Callable[[float], float]:
+    """Return the series' autocorrelation as a function of φ.
+
+    By Mehler's formula E[f(z)·g(z′)] = Σ fₙ·gₙ·φⁿ, where fₙ and gₙ are coefficients on the
+    orthonormal Hermite polynomials. Here f and g map z to the values of one hour and of the next.
+    """
+    if np.ptp(values) == 0:
+        return lambda memory: memory
+    z = _cell_centres(_CELLS_WHILE_SOLVING)
+    chances = np.exp(-0.5 * z**2) / np.exp(-0.5 * z**2).sum()
+    cells = ((wave[:, None] + noise_share * z + _REACH) * (_CELLS / (2 * _REACH))).astype(int)
+    outcome = values[:, np.clip(cells, 0, _CELLS - 1)]  # [month, hour, z]
+
+    def average(by_month_and_hour: Floats) -> Floats:
+        return MONTH_SHARES @ by_month_and_hour.mean(axis=1)
+
+    outcome -= average(outcome @ chances)
+    hermite = [np.ones_like(z), z]
+    for n in range(1, _HERMITE_TERMS - 1):
+        hermite.append((z * hermite[n] - math.sqrt(n) * hermite[n - 1]) / math.sqrt(n + 1))
+    coefficients = outcome @ (np.array(hermite) * chances).T
+    terms = average(coefficients * np.roll(coefficients, 1, axis=1))
+    # One more term holds the rest of the sum, which is known at φ = 1.
+    rest = average((outcome * np.roll(outcome, 1, axis=1)) @ chances) - terms.sum()
+    terms = np.append(terms, rest) / average(outcome**2 @ chances)
+    return lambda memory: float(terms @ memory ** np.arange(terms.size))
+
+
+@compiled
+def _follow(
+    noise: Floats,
+    first_day: int,
+    month_of_day: Ints,
+    values: Floats,
+    wave: Floats,
+    noise_share: float,
+    memory: float,
+) -> Floats:
+    series = np.empty(noise.size)
+    renewal = math.sqrt(1 - memory**2)
+    hidden = noise[0]
+    for hour in range(noise.size):
+        if hour:
+            hidden = memory * hidden + renewal * noise[hour]
+        cell = int((wave[hour % 24] + noise_share * hidden + _REACH) * (_CELLS / (2 * _REACH)))
+        month = month_of_day[(first_day + hour // 24) % DAYS_PER_YEAR]
+        series[hour] = values[month, min(max(cell, 0), _CELLS - 1)]
+    return series
