@@ -1,0 +1,133 @@
+"""The table [availability]: a fault tree, and what to compute from it."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from typing import Literal
+
+from sizing.schema.base import Fault, NonNegative, Positive, Section, Whole, idle, key
+
+_EQUIPMENT_TABLES = ("turbine", "diesel", "pv", "battery", "grid")
+
+
+class Part(Section):
+    """Something that can fail but is not sized, such as an inverter or a bus."""
+
+    count: Whole = key(1, "The number of identical units.", ge=1, le=100_000)
+    mttf_h: Positive = key(..., "A unit's mean time to failure.")
+    mttr_h: Positive = key(..., "A unit's mean time to repair.")
+    storm_mttf_h: Positive | None = key(None, "Replaces storms.failure_factor for this part.")
+    storm_mttr_h: Positive | None = key(None, "Replaces storms.repair_factor for this part.")
+
+
+class Gate(Section):
+    """A failure that follows from other failures. Each unit of an input counts as one input."""
+
+    kind: Literal["and", "or", "k-of-n", "capacity"] = key(
+        ...,
+        "Fails when all inputs have failed (and), when any has (or), by their number (k-of-n), "
+        "or when the rated power of those that work is too low (capacity).",
+    )
+    inputs: tuple[str, ...] = key(..., "Names of equipment, parts and gates.", min_length=1)
+    k_failed: Whole | None = key(None, "For k-of-n: fails when at least this many have failed.", ge=1)
+    k_working: Whole | None = key(None, "For k-of-n: fails when fewer than this many work.", ge=1)
+    needs_kw: Positive | None = key(None, "For capacity: the power needed. By default, the peak load.")
+
+    def faults(self) -> Iterator[Fault]:
+        if self.kind == "k-of-n" and (self.k_failed is None) == (self.k_working is None):
+            yield "kind", "is k-of-n, which takes either k_failed or k_working. Give one of them"
+        for name in sorted({name for name in self.inputs if self.inputs.count(name) > 1}):
+            yield "inputs", f"has {name!r} twice. Name it once; its count sets the number of units"
+
+    def idle_keys(self) -> dict[str, str]:
+        takers = {"k_failed": "k-of-n", "k_working": "k-of-n", "needs_kw": "capacity"}
+        return {name: f"the kind is not {kind}" for name, kind in takers.items() if kind != self.kind}
+
+
+class Trigger(Section):
+    """Keeps standby units at rest until they are needed."""
+
+    wakes: tuple[str, ...] = key(..., "The equipment or parts that stand by.", min_length=1)
+    when: str | None = key(None, "They run only while this gate, or every unit of this equipment, is down.")
+    running: Whole | None = key(
+        None, "How many units of each run at once. The others rest until one of those fails.", ge=1
+    )
+    rest_mttf_h: Positive | None = key(None, "Mean time to failure at rest. By default, none fails at rest.")
+
+    def faults(self) -> Iterator[Fault]:
+        if self.when is None and self.running is None:
+            yield "when", "is missing: nothing would ever rest. Give when, running or both"
+        if self.when in self.wakes:
+            yield "when", "is among those it wakes. For spares of one type, give running instead"
+
+
+class Availability(Section):
+    """The Markov analysis of `sizing availability`. Without gates, the tree follows from the design."""
+
+    part: dict[str, Part] = key({}, "Extra parts, each a table [availability.part.NAME].")
+    gate: dict[str, Gate] = key({}, "The fault tree's gates, each a table [availability.gate.NAME].")
+    trigger: dict[str, Trigger] = key({}, "Standby rules, each a table [availability.trigger.NAME].")
+    demand_kw: Positive | None = key(None, "The power that the default tree asks for, if not the peak load.")
+    times_h: tuple[NonNegative, ...] = key(
+        (0.0, 1.0, 2.0, 4.0, 8.0, 24.0, 48.0, 96.0, 168.0, 336.0, 720.0, 2190.0, 4380.0, 8760.0),
+        "When to report availability and reliability, counted from a start with everything working.",
+        min_length=1,
+        max_length=1000,
+    )
+    storm_durations_h: tuple[Positive, ...] | None = key(
+        None,
+        "Mean storm durations to sweep. By default, from a quarter to four times the study's own.",
+        min_length=1,
+        max_length=100,
+    )
+
+    def top_gates(self) -> list[str]:
+        """Return the gates that feed no gate and no trigger. A valid tree has one: the loss of supply."""
+        inputs = {name for gate in self.gate.values() for name in gate.inputs}
+        roots = [name for name in self.gate if name not in inputs]
+        watched = {trigger.when for trigger in self.trigger.values()}
+        return [name for name in roots if name not in watched] or roots
+
+    def references(self) -> Iterator[tuple[str, str]]:
+        """Yield each key that names something, with the name."""
+        for name, gate in self.gate.items():
+            yield from ((f"gate.{name}.inputs", source) for source in gate.inputs)
+        for name, trigger in self.trigger.items():
+            yield from ((f"trigger.{name}.wakes", standby) for standby in trigger.wakes)
+            if trigger.when is not None:
+                yield f"trigger.{name}.when", trigger.when
+
+    def faults(self) -> Iterator[Fault]:
+        yield from self._name_faults()
+        yield from self._shape_faults()
+        woken: set[str] = set()
+        for name, trigger in self.trigger.items():
+            for standby in trigger.wakes:
+                if standby in self.gate:
+                    yield f"trigger.{name}.wakes", f"has the gate {standby!r}. List its equipment instead"
+                elif standby in woken:
+                    yield f"trigger.{name}.wakes", f"wakes {standby!r} again. Join the causes in an or gate"
+                woken.add(standby)
+
+    def _name_faults(self) -> Iterator[Fault]:
+        for table, names in (("part", self.part), ("gate", self.gate)):
+            for name in names:
+                if name.partition(".")[0] in _EQUIPMENT_TABLES:
+                    yield f"{table}.{name}", "has a name that is kept for equipment. Rename it"
+        inputs = {name for gate in self.gate.values() for name in gate.inputs}
+        for name in self.part:
+            if name in self.gate:
+                yield f"part.{name}", "has the name of a gate. Rename one of them"
+            elif name not in inputs:
+                yield f"part.{name}", "is in no gate. Add it to a gate's inputs, or remove it"
+
+    def _shape_faults(self) -> Iterator[Fault]:
+        try:
+            TopologicalSorter({name: gate.inputs for name, gate in self.gate.items()}).prepare()
+        except CycleError as error:
+            loop = error.args[1]
+            yield f"gate.{loop[0]}.inputs", f"closes the loop {' > '.join(loop)}. Remove one of its links"
+        if len(tops := self.top_gates()) > 1:
+            yield "gate", f"has several top gates: {', '.join(tops)}. Join them in one gate"
+
+    def idle_keys(self) -> dict[str, str]:
+        return idle(["demand_kw"], "the gates replace the default tree") if self.gate else {}
