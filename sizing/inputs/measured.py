@@ -1,8 +1,18 @@
 """The study's measured series, cleaned and laid on the site's calendar."""
 
+import hashlib
+import io
 from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
 
 from sizing.arrays import Floats
+from sizing.inputs.text import find_files, read_text
+from sizing.schema.load import Load
+from sizing.schema.place import Air, Place, Solar
+from sizing.schema.series import Series
+from sizing.schema.wind import Wind
 
 
 @dataclass(frozen=True)
@@ -28,3 +38,39 @@ class Measured:
     warnings: tuple[str, ...] = ()
     sha256: dict[str, str] = field(default_factory=dict)
     """By file name, relative to the study."""
+
+
+def read_measured(
+    folder: Path,
+    *,
+    load: Load,
+    wind: Wind | None,
+    solar: Solar | None,
+    air: Air | None,
+    place: Place,
+    needs_temperature: bool = False,
+) -> Measured:
+    """Read plain CSV files of one hourly year."""
+    sha256: dict[str, str] = {}
+
+    def read(series: Series | None, usual: str) -> Floats | None:
+        if series is None or not series.is_measured:
+            return None
+        if series.file is None:
+            return np.asarray(series.values, float)[None]
+        import pandas as pd
+
+        text = read_text(path := find_files(folder, series.file)[0])
+        sha256[str(series.file)] = hashlib.sha256(path.read_bytes()).hexdigest()
+        table = pd.read_csv(io.StringIO(text), skiprows=len(text.strip().split("\n")) - 8761)
+        column = series.column or (usual if usual in table else table.columns[-1])
+        factor = 1e-3 if series.unit == "W/kWp" or column == "GHI (W/m2)" else 1
+        return table[column].to_numpy(float)[None] * factor
+
+    return Measured(
+        load_kw=read(load, "Load"),
+        wind_m_s=read(wind, "Wind speed at 10 m (m/s)"),
+        wind_height_m=(wind.height_m or 10) if wind and wind.is_measured else None,
+        solar_kw_per_kwp=read(solar, "GHI (W/m2)"),
+        sha256=sha256,
+    )

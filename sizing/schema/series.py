@@ -1,8 +1,59 @@
 """The keys that say where a time series is and how to read it."""
 
-from typing import Any
+import datetime as dt
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
 
-from sizing.schema.base import Section, key
+from pydantic import AfterValidator, BeforeValidator
+
+from sizing.schema.base import Fault, Number, Section, Switch, Whole, idle, key
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+StampsAt = Literal["start", "end"]
+
+_FILE_KEYS = ("column", "sheet", "encoding", "decimal_mark", "time_column", "date_order")
+_OFFSET = re.compile(r"(?:UTC|GMT|Z)?\s*(?:([+-])\s*(\d{1,2})(?::?([0-5]\d))?)?", re.IGNORECASE)
+
+
+def parse_zone(name: str) -> dt.tzinfo:
+    """Turn "Europe/Paris", "UTC" or "UTC-9" into a time zone, or raise ValueError."""
+    name = name.strip().replace("−", "-")
+    if name and (match := _OFFSET.fullmatch(name)):
+        sign, hours, minutes = match.groups()
+        offset = dt.timedelta(hours=int(hours or 0), minutes=int(minutes or 0))
+        if offset <= dt.timedelta(hours=14):
+            return dt.timezone(-offset if sign == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('is not a time zone. Write one such as "America/Anchorage" or "UTC-9"') from None
+
+
+def _known_zone(name: str) -> str:
+    parse_zone(name)
+    return name
+
+
+def _local_moment(start: Any) -> str:
+    """Take TOML's own dates as well as text."""
+    try:
+        moment = dt.datetime.fromisoformat(str(start))
+    except ValueError:
+        raise ValueError('is not a date. Write one such as "2024-07-01" or "2024-07-01 06:00"') from None
+    if moment.tzinfo or not 1800 <= moment.year <= 2200:
+        raise ValueError("must lie between 1800 and 2200 and have no offset. Give the offset as time_zone")
+    return moment.isoformat(" ", "minutes")
+
+
+def _header(name: Any) -> Any:
+    """A header may be a number, which is natural to write without quotes."""
+    return str(name) if type(name) is int else name
+
+
+ZoneName = Annotated[str, AfterValidator(_known_zone)]
+Header = Annotated[str, BeforeValidator(_header)]
 
 
 class Series(Section):
@@ -12,8 +63,21 @@ class Series(Section):
         None, "A file, a list of files or a glob, joined into one record."
     )
     values: Any = key(None, "The readings themselves: a list or, in Python, an array or a pandas series.")
-    column: str | None = key(None, "The column's header, where the file has several that could be meant.")
+    column: Header | None = key(None, "The column's header, where the file has several that could be meant.")
     unit: str | None = key(None, "The readings' unit, where the file does not state it.")
+    sheet: Header | None = key(None, "The workbook's sheet, where several hold a table.")
+    encoding: str | None = key(None, 'The text encoding, such as "cp1251", where it is detected wrongly.')
+    decimal_mark: Literal[".", ","] | None = key(None, "Settles numbers such as 1,234 that read either way.")
+    time_column: Header | None = key(None, "The column of the stamps, where the first is not the one.")
+    date_order: DateOrder | None = key(None, "Settles dates such as 01/02/24 that read either way.")
+    time_zone: ZoneName | None = key(None, 'The zone of the stamps, such as "UTC", where it is not local.')
+    stamps_at: StampsAt | None = key(None, "Whether a stamp marks the start or the end of its step.")
+    step_minutes: Whole | None = key(None, "The step of readings that have no stamps.", ge=1, le=180)
+    start: Annotated[str, BeforeValidator(_local_moment)] | None = key(
+        None, "When readings that have no stamps begin, if not on 1 January at 00:00."
+    )
+    missing_values: tuple[Number | str, ...] = key((), "Further codes that stand for a missing reading.")
+    fill_long_gaps: Switch = key(False, "Also fill gaps of over 24 hours, and records short of a year.")
 
     @property
     def is_measured(self) -> bool:
@@ -22,3 +86,13 @@ class Series(Section):
     def reading_keys(self) -> list[str]:
         """Name the keys that only a measured series can use."""
         return [name for name in Series.model_fields if name not in ("file", "values")]
+
+    def faults(self) -> Iterator[Fault]:
+        names = [self.file] if isinstance(self.file, str) else self.file
+        if names is not None and not (names and all(name.strip() for name in names)):
+            yield "file", "is empty. Name a file"
+        if self.step_minutes and 1440 % self.step_minutes:
+            yield "step_minutes", "must divide a day evenly. Use a step such as 10, 15, 30 or 60"
+
+    def idle_keys(self) -> dict[str, str]:
+        return idle(_FILE_KEYS, "the readings are not in a file") if self.values is not None else {}
