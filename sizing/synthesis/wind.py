@@ -42,7 +42,7 @@ class WindClimate:
 
 
 def climate_from_keys(wind: Wind) -> WindClimate:
-    """Return the climate that a [wind] table without a record states, at its own height and before `scale`."""
+    """Return the climate that a [wind] table without a record states, at its height and before `scale`."""
     rhythm = wind.autocorrelation, wind.daily_swing, wind.peak_hour
     if wind.seasonal_histograms is not None and (edges := wind.histogram_edges_m_s) is not None:
         shares = _shares_by_month(np.array(wind.seasonal_histograms))

@@ -40,7 +40,7 @@ def test_weibull_fit_equals_scipy_on_the_readings_that_are_not_calm(shape):
 @pytest.mark.parametrize("speed", [0.0, 6.0])
 def test_a_constant_record_is_drawn_again(speed):
     record = np.full((1, 8760), speed)
-    assert fit_weibull(record)[1:] == pytest.approx((speed, speed == 0))
+    assert fit_weibull(record)[1:] == pytest.approx((speed, float(speed == 0)))
     assert draw_wind_m_s(fit_climate(record), 0, np.arange(1)) == pytest.approx(record, rel=0.02)
 
 

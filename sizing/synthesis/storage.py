@@ -1,0 +1,155 @@
+"""The battery that a wind farm needs to carry a load alone (Belouda 2019, section 4.2)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.arrays import Floats
+from sizing.models.jit import compiled, inlined
+
+
+@dataclass(frozen=True)
+class Cells:
+    """What turns energy and power at the bus into a battery's size."""
+
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    usable_depth: float = 1.0
+    cell_kwh: float | None = None
+    cell_charge_kw: float | None = None
+    cell_discharge_kw: float | None = None
+
+    def count(self, capacity_kwh: float, charge_kw: float, discharge_kw: float) -> int | None:
+        """Return the fewest cells that hold the energy and pass both powers; None without a cell's size."""
+        if self.cell_kwh is None:
+            return None
+        needs = (
+            capacity_kwh / self.cell_kwh,
+            charge_kw / (self.cell_charge_kw or math.inf),
+            discharge_kw / (self.cell_discharge_kw or math.inf),
+        )
+        return math.ceil(round(max(needs), 9))  # Rounding noise must not buy a cell.
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A wind farm, its load and the kind of battery between them."""
+
+    farm_kw: Callable[[Floats], Floats]
+    """The farm's power for an array of speeds at the record's height."""
+    load_kw: Floats
+    """Net of solar power, so it may be negative. Whole days from midnight, repeated as far as needed."""
+    step_h: float = 1.0
+    """The step of both the load and the wind."""
+    cells: Cells = Cells()
+
+    def __post_init__(self) -> None:
+        if not np.size(self.load_kw) or np.size(self.load_kw) % self.steps_per_day:
+            raise ValueError("The load must cover whole days.")
+
+    @property
+    def steps_per_day(self) -> int:
+        return round(24 / self.step_h)
+
+    def repeated_load_kw(self, steps: int, first_day: int = 0) -> Floats:
+        """Return the load over so many steps."""
+        return np.resize(np.roll(np.ravel(self.load_kw), -first_day * self.steps_per_day), steps)
+
+    def mean_day_kw(self) -> Floats:
+        """Return the load's mean at each time of day."""
+        return np.reshape(self.load_kw, (-1, self.steps_per_day)).mean(axis=0, dtype=float)
+
+
+@dataclass(frozen=True)
+class StorageNeed:
+    """What a battery that starts full needs to leave no load unserved."""
+
+    bounded: bool
+    """False when generation, less the battery's losses, falls short of the load on average. The figures
+    then hold for this series alone, and grow without end with its length."""
+    usable_kwh: float
+    capacity_kwh: float
+    """The usable energy over the usable depth."""
+    charge_kw: float
+    """The greatest surplus at the bus."""
+    discharge_kw: float
+    """The greatest deficit at the bus."""
+    cells: int | None
+    mean_generation_kw: float
+    mean_load_kw: float
+
+
+def storage_need(wind_m_s: Floats, system: System) -> StorageNeed:
+    """Return the need over a record. Its years, if it has several, follow each other."""
+    generation_kw = system.farm_kw(np.ravel(wind_m_s))
+    return need_of_powers(generation_kw, system.repeated_load_kw(generation_kw.size), system)
+
+
+def need_of_powers(generation_kw: Floats, load_kw: Floats, system: System) -> StorageNeed:
+    """Return the need for a series of generation and one of load."""
+    cells, surplus_kw = system.cells, np.subtract(generation_kw, load_kw, dtype=float)
+    usable_kwh, charge_kw, discharge_kw, gain_kwh = saturated_integral(
+        surplus_kw, float(system.step_h), float(cells.charge_efficiency), float(cells.discharge_efficiency)
+    )
+    capacity_kwh = usable_kwh / cells.usable_depth
+    return StorageNeed(
+        bounded=gain_kwh >= -1e-9 * usable_kwh,
+        usable_kwh=usable_kwh,
+        capacity_kwh=capacity_kwh,
+        charge_kw=charge_kw,
+        discharge_kw=discharge_kw,
+        cells=cells.count(capacity_kwh, charge_kw, discharge_kw),
+        mean_generation_kw=float(np.mean(generation_kw)),
+        mean_load_kw=float(np.mean(load_kw)),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseSweep:
+    """The storage need of a profile as it is delayed against the daily load."""
+
+    shift_h: Floats
+    usable_kwh: Floats
+    worst_shift_h: float
+    worst: StorageNeed
+
+
+def phase_sweep(profile_m_s: Floats, system: System) -> PhaseSweep:
+    """Turn a profile around its whole length against the load's mean day (Belouda 2019, section 4.3).
+
+    It moves an hour at a time, or a step where that is longer. What leaves its end enters at its start.
+    """
+    generation_kw = system.farm_kw(profile_m_s)
+    load_kw = np.resize(system.mean_day_kw(), generation_kw.size)
+    shifts = np.arange(0, generation_kw.size, max(1, round(1 / system.step_h)))
+    needs = [need_of_powers(np.roll(generation_kw, shift), load_kw, system) for shift in shifts]
+    usable_kwh = np.array([need.usable_kwh for need in needs])
+    worst = int(usable_kwh.argmax())
+    return PhaseSweep(shifts * system.step_h, usable_kwh, float(shifts[worst] * system.step_h), needs[worst])
+
+
+@inlined
+def _stored_kwh(surplus_kwh: float, charge_efficiency: float, discharge_efficiency: float) -> float:
+    return surplus_kwh * (charge_efficiency if surplus_kwh > 0 else 1 / discharge_efficiency)
+
+
+@compiled
+def saturated_integral(
+    surplus_kw: Floats, step_h: float, charge_efficiency: float, discharge_efficiency: float
+) -> tuple[float, float, float, float]:
+    """Return the usable energy, the charge and discharge power, and the plain integral in kWh.
+
+    E(t) = min(0, E(t − 1) + P·Δt·η), from E = 0, where P is the surplus and η is the charge efficiency
+    while P > 0 and 1 ÷ the discharge efficiency otherwise. The usable energy is −min E.
+    """
+    level_kwh = lowest_kwh = charge_kw = discharge_kw = gain_kwh = 0.0
+    for power_kw in surplus_kw:
+        change_kwh = _stored_kwh(power_kw * step_h, charge_efficiency, discharge_efficiency)
+        gain_kwh += change_kwh
+        level_kwh = min(0.0, level_kwh + change_kwh)
+        lowest_kwh = min(lowest_kwh, level_kwh)
+        charge_kw = max(charge_kw, power_kw)
+        discharge_kw = max(discharge_kw, -power_kw)
+    return abs(lowest_kwh), charge_kw, discharge_kw, gain_kwh
