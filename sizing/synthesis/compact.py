@@ -97,7 +97,7 @@ def shortest_days(reached: Callable[[int], bool], longest: int) -> int | None:
     """
     too_few, enough = 0, 1
     while not reached(enough):
-        if enough == longest:
+        if enough >= longest:
             return None
         too_few, enough = enough, min(2 * enough, longest)
     while enough - too_few > 1:
@@ -125,7 +125,7 @@ class _Search:
     def run(self, days: int | None) -> Compaction:
         longest = self.record_m_s.size // self.steps_per_day
         if days is None:
-            days = shortest_days(lambda days: self._attempt(days, probe=True)[0].reached, longest)
+            days = shortest_days(self._probe, longest)
             days = days or min(self.attempts.values(), key=lambda attempt: attempt.error).days
         elif not 1 <= days <= longest:
             raise InputError(f"A profile cannot last {days} days. Give 1 to {longest}, the record's length")
@@ -138,6 +138,10 @@ class _Search:
             class_tops_m_s=self.distribution.class_tops_m_s,
             reference_distribution=self.distribution.reference,
         )
+
+    def _probe(self, days: int) -> bool:
+        self._attempt(days, probe=True)
+        return self.attempts[days].reached
 
     def _attempt(self, days: int, probe: bool) -> list[Profile]:
         """Return the best profile of each of the best niches, best first."""
@@ -163,7 +167,9 @@ class _Search:
         profiles = [
             self._profile(row, targets, is_need) for row in trace_levels(winners.genes[leaders], steps)
         ]
-        self.attempts[days] = Attempt(days, profiles[0].error, profiles[0].reached, generations)
+        # A probe goes by the cost, which never rises: the full search then cannot undo its verdict.
+        reached = bool(winners.cost[0] <= settings.threshold) if probe else profiles[0].reached
+        self.attempts[days] = Attempt(days, profiles[0].error, reached, generations)
         return profiles
 
     def _profile(self, levels: Ints, targets: Targets, is_need: Bools) -> Profile:
