@@ -60,10 +60,8 @@ def measure_wind_targets(wind_m_s: Floats, seeds: range) -> None:
     spans = {"first year": wind_m_s[:1]} | ({"all years": wind_m_s} if len(wind_m_s) > 1 else {})
     for span, record in spans.items():
         runs = [timed(partial(compact_on_wind, record, step_h, Compact(), seed, 10)) for seed in seeds]
-        print(
-            f"  wind targets, {span} into 10 days: error at most {max(run.best.error for run, _ in runs):.5f}, "
-            f"in at most {max(seconds for _, seconds in runs):.1f} s"
-        )
+        error, seconds = np.max([(run.best.error, seconds) for run, seconds in runs], axis=0)
+        print(f"  wind targets, {span} into 10 days: error at most {error:.5f}, in at most {seconds:.1f} s")
 
 
 def measure_storage(wind_m_s: Floats, load_share: float, seeds: range) -> None:
@@ -78,9 +76,8 @@ def measure_storage(wind_m_s: Floats, load_share: float, seeds: range) -> None:
         f"in at most {max(seconds for _, seconds in runs):.1f} s"
     )
     profile_m_s = compact_on_wind(wind_m_s, system.step_h, Compact(), 0, 10).best.wind_m_s
-    print(
-        f"    10 days on the wind targets, worst phase: {phase_sweep(profile_m_s, system).worst.usable_kwh:.0f} kWh"
-    )
+    worst = phase_sweep(profile_m_s, system).worst
+    print(f"    10 days on the wind targets, at the worst phase: {worst.usable_kwh:.0f} kWh")
     for persistence in (True, False):
         settings = Storage(durations_days=(365 * len(wind_m_s),), persistence=persistence)
         for method in ("speed", "power"):

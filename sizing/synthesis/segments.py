@@ -14,6 +14,7 @@ from sizing.arrays import Floats, Ints
 from sizing.models.jit import compiled
 
 LEVELS = 4096
+_STRETCHES = (1, 1, 4, 16)  # Lengths of the record that first profiles imitate, over their own.
 _LEAST_DURATION = 1e-6  # Keeps the sum of durations above 0.
 
 
@@ -34,7 +35,8 @@ def first_genes(
     because a short profile can match a long record's worst calm in no other way.
     """
     starts = random.integers(record_m_s.size, size=(count, 1))
-    order = record_m_s[(starts + np.arange(segments) * steps // segments) % record_m_s.size]
+    lengths = steps * random.choice(_STRETCHES, size=(count, 1))
+    order = record_m_s[(starts + np.arange(segments) * lengths // segments) % record_m_s.size]
     spread = np.ptp(record_m_s) or 1.0
     from_middle = np.abs(np.linspace(-1, 1, segments))
     order[:troughs] += spread * np.geomspace(0.1, 30, troughs)[:, None] * from_middle
@@ -43,6 +45,9 @@ def first_genes(
     genes = np.empty((count, 2 * segments))
     genes[:, 0::2] = (quantiles[ranks] - record_m_s.min()) / spread
     genes[:, 1::2] = random.uniform(0.3, 0.7, (count, segments))
+    # The greatest speed is a rare gust: held for long, it would outweigh all else in the mean cube.
+    around_gust = (ranks.argmax(axis=1)[:, None] + [0, 1]) % segments
+    genes[np.arange(count)[:, None], 2 * around_gust + 1] = 0.5 * segments / steps
     return genes
 
 
