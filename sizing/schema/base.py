@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, model_validator
 
 # Strict, so that `true` or "5" is never taken for a number. The bound keeps products finite.
 Number = Annotated[float, Strict(), Field(ge=-1e15, le=1e15)]
@@ -15,6 +15,10 @@ Switch = Annotated[bool, Strict()]
 
 Fault = tuple[str, str]
 """A key, relative to its table, and what is wrong with it, remedy included."""
+
+
+KEYS_ONLY = object()
+"""As the context of a validation, leaves it to the caller to ask each table for its conflicts."""
 
 
 def key(default: Any, description: str, **bounds: Any) -> Any:
@@ -54,11 +58,31 @@ class Section(BaseModel):
         """Yield a fault for each of the keys that has no value."""
         return ((name, f"is missing: {reason}. Add it") for name in names if getattr(self, name) is None)
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def conflicts(self) -> list[Fault]:
+        """Return the faults, and the idle keys that the user set."""
         idle = self.idle_keys()
-        found = [(name, f"would have no effect: {idle[name]}. Remove it") for name in self.given(*idle)]
-        if found := [*self.faults(), *found]:
+        unused = [(name, f"would have no effect: {idle[name]}. Remove it") for name in self.given(*idle)]
+        return [*self.faults(), *unused]
+
+    def sections(self, path: str = "") -> Iterator[tuple[str, "Section"]]:
+        """Yield this table and all within it, each with the prefix of its keys' dotted paths."""
+        yield path, self
+        for name in type(self).model_fields:
+            value = getattr(self, name)
+            inner = (
+                value
+                if isinstance(value, dict)
+                else dict(enumerate(value))
+                if isinstance(value, tuple)
+                else {}
+            )
+            for step, item in [(name, value), *((f"{name}.{key}", item) for key, item in inner.items())]:
+                if isinstance(item, Section):
+                    yield from item.sections(f"{path}{step}.")
+
+    @model_validator(mode="after")
+    def _check(self, info: ValidationInfo) -> Self:
+        if info.context is not KEYS_ONLY and (found := self.conflicts()):
             raise KeyConflicts(found)
         return self
 

@@ -1,0 +1,94 @@
+"""A study's equipment in a set of designs: how much there is of each, and how often it fails."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sizing.arrays import HOURS_PER_YEAR, Floats
+from sizing.models.topologies import equivalent_times_h
+from sizing.schema.equipment import Grid
+from sizing.schema.study import Study
+
+Designs = dict[str, Floats]
+"""Sizes by dotted path, one entry a design. `dispatch.strategy` is an index into `STRATEGIES`."""
+
+
+class Rates(NamedTuple):
+    """Per hour."""
+
+    failure: float
+    repair: float
+    storm_failure: float
+    storm_repair: float
+
+
+def design_count(designs: Designs) -> int:
+    return len(next(iter(designs.values())))
+
+
+def select(designs: Designs, rows: slice | np.ndarray) -> Designs:
+    return {path: sizes[rows] for path, sizes in designs.items()}
+
+
+def units(study: Study, designs: Designs, name: str) -> tuple[Floats, Floats]:
+    """Return the count of the named equipment and the size of one unit: kW, or kWh for the battery."""
+    kind, _, own_name = name.partition(".")
+    if kind == "turbine":
+        count = designs[f"{name}.count"]
+        return count, np.full_like(count, study.turbine[own_name].unit_kw)
+    if kind == "diesel":
+        rated_kw = designs[f"{name}.rated_kw"]
+        return designs[f"{name}.count"] * (rated_kw > 0), rated_kw
+    path = {"pv": "pv.capacity_kw", "battery": "battery.capacity_kwh", "grid": "grid.import_limit_kw"}[name]
+    size = designs.get(path, np.zeros(design_count(designs)))
+    return (size > 0).astype(float), size
+
+
+def installed(study: Study, designs: Designs, kind: str) -> Floats:
+    """Return the total size of one named equipment, or of a whole kind such as "turbine"."""
+    names = [name for name in study.equipment() if kind in (name, name.partition(".")[0])]
+    return sum((np.multiply(*units(study, designs, name)) for name in names), np.zeros(design_count(designs)))
+
+
+def battery_power_kw(study: Study, designs: Designs) -> tuple[Floats, Floats]:
+    """Return the most that the battery gives and takes, by its rates and its converter."""
+    capacity_kwh = installed(study, designs, "battery")
+    if study.battery is None:
+        return capacity_kwh, capacity_kwh
+    converter_kw = designs.get("battery.converter_kw", np.inf)
+    return (
+        np.minimum(capacity_kwh * study.battery.discharge_rate_per_h, converter_kw),
+        np.minimum(capacity_kwh * study.battery.charge_rate_per_h, converter_kw),
+    )
+
+
+def failure_rates(study: Study) -> dict[str, Rates]:
+    """Return the rates of all equipment that can fail, by dotted name."""
+    factors = (study.storms.failure_factor, study.storms.repair_factor) if study.storms else (1.0, 1.0)
+    rates = {}
+    for name, item in study.equipment().items():
+        mttf_h, mttr_h = item.mttf_h, item.mttr_h
+        if item is study.battery and study.battery.topology:
+            mttf_h, mttr_h = equivalent_times_h(study.battery.topology, mttf_h, mttr_h)
+        if mttf_h and mttr_h:
+            storm_mttf_h, storm_mttr_h = item.storm_mttf_h, item.storm_mttr_h
+            rates[name] = Rates(
+                1 / mttf_h,
+                1 / mttr_h,
+                1 / storm_mttf_h if storm_mttf_h else factors[0] / mttf_h,
+                1 / storm_mttr_h if storm_mttr_h else factors[1] / mttr_h,
+            )
+    return rates
+
+
+def grid_is_open(grid: Grid | None, steps: int) -> Floats:
+    """Return 1 for each step of the year that begins outside the link's planned outages, else 0."""
+    hours = np.arange(steps) * HOURS_PER_YEAR / steps
+    is_open = np.ones(steps)
+    for block in grid.blocks if grid else ():
+        since_start_h = hours - block.start_h + 1e-9
+        is_open[
+            (since_start_h >= 0) & (np.fmod(since_start_h, block.every_h or math.inf) < block.duration_h)
+        ] = 0
+    return is_open

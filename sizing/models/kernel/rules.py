@@ -1,0 +1,158 @@
+"""The rules of dispatch, for one lane and one step.
+
+Power is in kW, at the bus, and the battery's is positive while it discharges.
+"""
+
+import numpy as np
+
+from sizing.models.jit import inlined
+from sizing.models.kernel.layout import (
+    BACKUP,
+    BASE_LOAD,
+    CYCLING,
+    DUMPED,
+    HALF,
+    LOSS_EVENTS,
+    LOSS_STEPS,
+    ONE,
+    OUTPUT,
+    RUNNING_STEPS,
+    SHORT_STEPS,
+    STARTS,
+    THROUGHPUT,
+    TINY,
+    UNSERVED,
+    ZERO,
+    Block,
+    Rules,
+    Units,
+)
+
+
+# The built-in min and max also look for NaN, which takes three instructions where these take one.
+@inlined
+def least(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@inlined
+def most(a: float, b: float) -> float:
+    return a if a > b else b
+
+
+@inlined
+def clamp(value: float, low: float, high: float) -> float:
+    return least(most(value, low), high)
+
+
+@inlined
+def available_kw(units: Units, i: int, kw_per_kw: float) -> float:
+    return units.up[i] * units.rated_kw[i] * kw_per_kw
+
+
+@inlined
+def battery_limits_kw(b: Block, i: int, up: float, rules: Rules) -> tuple[float, float]:
+    """Return what the battery can give and can take for the whole step."""
+    give_kw = least(b.max_give_kw[i] * up, b.stored_kwh[i] * rules.kw_given_per_kwh)
+    take_kw = least(b.max_take_kw[i] * up, (b.usable_kwh[i] - b.stored_kwh[i]) * rules.kw_taken_per_kwh)
+    return give_kw, take_kw
+
+
+@inlined
+def move_charge(b: Block, i: int, battery_kw: float, rules: Rules) -> None:
+    b.stored_kwh[i] -= most(battery_kw * rules.kwh_per_kw_given, battery_kw * rules.kwh_per_kw_taken)
+
+
+@inlined
+def required_reserve_kw(load_kw: float, wind_kw: float, solar_kw: float, rules: Rules) -> float:
+    return load_kw * rules.load_reserve + wind_kw * rules.wind_reserve + solar_kw * rules.solar_reserve
+
+
+@inlined
+def firm_need_kw(b: Block, i: int, net_kw: float, give_kw: float, rules: Rules) -> float:
+    """Return what is left for grid and diesel after the renewables and, unless it is kept back, the battery."""
+    is_kept = (b.strategy[i] == BACKUP) | rules.grid_charges & (b.link_kw[i] > net_kw)
+    return most(net_kw - (ZERO if is_kept else give_kw), b.load_kw[i] * rules.firm_share)
+
+
+@inlined
+def diesel_need_kw(b: Block, i: int, net_kw: float, give_kw: float, rules: Rules) -> float:
+    """Return the least that the strategy asks of the diesels."""
+    after_others_kw = firm_need_kw(b, i, net_kw, give_kw, rules) - b.link_kw[i]
+    return b.load_kw[i] if b.strategy[i] == BASE_LOAD else after_others_kw
+
+
+@inlined
+def frequency_has_holder(b: Block, i: int, load_kw: float, battery_up: float, rules: Rules) -> bool:
+    """The diesel-off rule: wind and sun cannot hold the frequency, a converter rated for the load can."""
+    return load_kw - b.tolerance_kw[i] <= b.max_give_kw[i] * battery_up + rules.forming_slack_kw
+
+
+@inlined
+def capacity_to_commit_kw(b: Block, i: int, wanted_kw: float, may_stop: bool) -> float:
+    """Return the rating that the running sets must reach. Any amount above 0 starts one."""
+    return most(wanted_kw - b.tolerance_kw[i] * HALF, ZERO if may_stop else TINY)
+
+
+@inlined
+def sets_to_cover(sets: Units, i: int, commit_kw: float) -> float:
+    return least(np.ceil(commit_kw * sets.sets_per_kw[i]), sets.up[i])
+
+
+@inlined
+def firm_output_kw(b: Block, i: int, net_kw: float, rules: Rules) -> tuple[float, float]:
+    """Return what the running sets and the grid give. Two strategies also fill the battery from the sets."""
+    absorbed_kw = net_kw + b.take_kw[i]
+    grid_for_load_kw = clamp(net_kw, ZERO, b.link_kw[i])
+    sets_charge = ((b.strategy[i] == CYCLING) | (b.strategy[i] == BACKUP)) & (b.running_kw[i] > ZERO)
+    wanted_kw = most(b.need_kw[i], absorbed_kw - grid_for_load_kw if sets_charge else ZERO)
+    diesel_kw = clamp(wanted_kw, b.floor_kw[i], b.running_kw[i])
+
+    offered_kw = b.link_kw[i] if rules.grid_charges else (grid_for_load_kw if sets_charge else ZERO)
+    needed_kw = firm_need_kw(b, i, net_kw, b.give_kw[i], rules) - diesel_kw
+    return diesel_kw, clamp(most(needed_kw, least(absorbed_kw - diesel_kw, offered_kw)), ZERO, b.link_kw[i])
+
+
+@inlined
+def balance_kw(rest_kw: float, give_kw: float, take_kw: float) -> tuple[float, float]:
+    """Return the battery's power, and the gap that is left: unserved above 0, dumped below."""
+    battery_kw = clamp(rest_kw, -take_kw, give_kw)
+    return battery_kw, rest_kw - battery_kw
+
+
+@inlined
+def tally_flows(b: Block, i: int, battery_kw: float, gap_kw: float) -> None:
+    b.sums[THROUGHPUT, i] += abs(battery_kw)
+    b.sums[DUMPED, i] -= least(gap_kw, ZERO)
+
+
+@inlined
+def tally_loss(b: Block, i: int, unserved_kw: float) -> None:
+    is_loss = unserved_kw > b.tolerance_kw[i]
+    outage_steps = b.outage_steps[i] + ONE if is_loss else ZERO
+    b.sums[UNSERVED, i] += unserved_kw if is_loss else ZERO
+    b.sums[LOSS_STEPS, i] += ONE if is_loss else ZERO
+    b.sums[LOSS_EVENTS, i] += ONE if outage_steps == ONE else ZERO
+    b.longest_outage_steps[i] = most(b.longest_outage_steps[i], outage_steps)
+    b.outage_steps[i] = outage_steps
+
+
+@inlined
+def tally_reserve(b: Block, i: int, required_kw: float, spare_kw: float) -> None:
+    b.sums[SHORT_STEPS, i] += ONE if required_kw - most(spare_kw, ZERO) > b.tolerance_kw[i] else ZERO
+
+
+@inlined
+def tally_sets(sets: Units, i: int, running: float, output_kw: float) -> None:
+    sets.sums[OUTPUT, i] += output_kw
+    sets.sums[RUNNING_STEPS, i] += running
+    sets.sums[STARTS, i] += most(running - sets.running[i], ZERO)
+    sets.running[i] = running
+
+
+@inlined
+def type_output_kw(b: Block, sets: Units, i: int) -> float:
+    """Return a type's part of the output: all sets stand equally far between minimum load and rating."""
+    span_kw = (sets.rated_kw[i] - sets.floor_kw[i]) * sets.chosen[i]
+    part = span_kw / most(b.running_kw[i] - b.floor_kw[i], TINY)
+    return sets.floor_kw[i] * sets.chosen[i] + (b.diesel_kw[i] - b.floor_kw[i]) * part

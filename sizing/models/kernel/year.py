@@ -1,0 +1,101 @@
+"""The loop over blocks and steps. Each entry point is compiled only when a study first needs it."""
+
+from typing import Any
+
+from sizing.arrays import Floats, Ints
+from sizing.models.jit import compiled, inlined
+from sizing.models.kernel.full_step import full_step
+from sizing.models.kernel.layout import LANES, ZERO, Block, Disturbances, Rules
+from sizing.models.kernel.plain_step import plain_step
+from sizing.models.kernel.upkeep import apply_events, rewind_events
+
+_STEPS_PER_FLUSH = 128
+
+
+@compiled
+def run_plain(
+    blocks: Any,
+    equipment: Any,
+    weather: Floats,
+    outages: Any,
+    first_step: int,
+    rules: Rules,
+    events: Disturbances,
+) -> None:
+    """Run each block from `first_step` to the year's end. `equipment` is [block, type]."""
+    for index in range(len(blocks)):
+        b, units, due = blocks[index], equipment[index], 0
+        rewind_events(b, outages[1])
+        for step in range(first_step, weather.shape[1]):
+            if step >= due:
+                due = apply_events(b, units, outages[0], outages[1], step)
+            if events.of_frequency:
+                plain_step(b, units, weather, step, rules, events, True)
+            else:
+                plain_step(b, units, weather, step, rules, events, False)
+            _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
+
+
+@compiled
+def run_full(
+    blocks: Any,
+    equipment: Any,
+    weather: Floats,
+    outages: Any,
+    first_step: int,
+    rules: Rules,
+    events: Disturbances,
+    starters: Any,
+    history: Floats,
+    sample_years: Ints,
+    traces: Any,
+) -> None:
+    """Do as `run_plain`, with every feature. Traces that are not empty get the first lane's steps."""
+    for index in range(len(blocks)):
+        b, units, due = blocks[index], equipment[index], 0
+        rewind_events(b, outages[1])
+        shares_weather = True
+        for i in range(LANES):
+            shares_weather &= b.weather_row[i] == b.weather_row[0]
+        for step in range(first_step, weather.shape[1]):
+            if step >= due:
+                due = apply_events(b, units, outages[0], outages[1], step)
+            full_step(
+                b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years
+            )
+            if len(traces[0]):
+                _trace(b, units, traces[0][step], traces[1][step])
+            _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
+
+
+@inlined
+def _flush_if_due(b: Block, diesels: Any, step: int, steps: int) -> None:
+    if step % _STEPS_PER_FLUSH == 0 or step == steps - 1:
+        _flush(b)
+        for sets in diesels:
+            _flush(sets)
+
+
+@inlined
+def _flush(record: Any) -> None:
+    for row in range(len(record.sums)):
+        for i in range(LANES):
+            record.totals[row, i] += record.sums[row, i]
+            record.sums[row, i] = ZERO
+
+
+@inlined
+def _trace(b: Block, equipment: Any, now: Any, units_now: Any) -> None:
+    now.load_kw, now.wind_kw, now.solar_kw, now.link_kw = (
+        b.load_kw[0],
+        b.wind_kw[0],
+        b.solar_kw[0],
+        b.link_kw[0],
+    )
+    now.diesel_kw, now.grid_kw, now.running_kw = b.diesel_kw[0], b.grid_kw[0], b.running_kw[0]
+    now.battery_kw, now.give_kw, now.stored_kwh = b.battery_kw[0], b.give_kw[0], b.stored_kwh[0]
+    now.gap_kw, now.capped_kw = b.gap_kw[0], b.capped_kw[0]
+    now.rocof, now.dip_hz, now.rise_hz, now.insecure = b.rocof[0], b.dip_hz[0], b.rise_hz[0], b.insecure[0]
+    for index in range(len(equipment)):
+        units, seen = equipment[index], units_now[index]
+        seen.up, seen.running, seen.output_kw = units.up[0], units.running[0], units.output_kw[0]

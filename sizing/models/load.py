@@ -1,0 +1,68 @@
+"""Loads that are not read from a file."""
+
+import numpy as np
+
+from sizing.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, MONTH_OF_DAY, Floats
+from sizing.schema.load import Load
+
+# fmt: off
+# IEEE Reliability Test System (1979): per cent of the year's, the week's and the day's peak.
+_RTS_WEEKS = (
+    86.2, 90.0, 87.8, 83.4, 88.0, 84.1, 83.2, 80.6, 74.0, 73.7, 71.5, 72.7, 70.4, 75.0, 72.1, 80.0,
+    75.4, 83.7, 87.0, 88.0, 85.6, 81.1, 90.0, 88.7, 89.6, 86.1, 75.5, 81.6, 80.1, 88.0, 72.2, 77.6,
+    80.0, 72.9, 72.6, 70.5, 78.0, 69.5, 72.4, 72.4, 74.3, 74.4, 80.0, 88.1, 88.5, 90.9, 94.0, 89.0,
+    94.2, 97.0, 100.0, 95.2,
+)
+_RTS_DAYS = (93, 100, 98, 96, 94, 77, 75)
+_RTS_HOURS = (  # Weekday and weekend of winter, of summer, and of spring and fall.
+    (67, 63, 60, 59, 59, 60, 74, 86, 95, 96, 96, 95, 95, 95, 93, 94, 99, 100, 100, 96, 91, 83, 73, 63),
+    (78, 72, 68, 66, 64, 65, 66, 70, 80, 88, 90, 91, 90, 88, 87, 87, 91, 100, 99, 97, 94, 92, 87, 81),
+    (64, 60, 58, 56, 56, 58, 64, 76, 87, 95, 99, 100, 99, 100, 100, 97, 96, 96, 93, 92, 92, 93, 87, 72),
+    (74, 70, 66, 65, 64, 62, 62, 66, 81, 86, 91, 93, 93, 92, 91, 91, 92, 94, 95, 95, 100, 93, 88, 80),
+    (63, 62, 60, 58, 59, 65, 72, 85, 95, 99, 100, 99, 93, 92, 90, 88, 90, 92, 96, 98, 96, 90, 80, 70),
+    (75, 73, 69, 66, 65, 65, 68, 74, 83, 89, 92, 94, 91, 90, 90, 86, 85, 88, 92, 100, 97, 95, 90, 85),
+)
+# An illustrative village day, in per cent of its peak: a morning peak and a higher one at dusk.
+_VILLAGE_HOURS = (40, 36, 34, 33, 34, 42, 60, 76, 72, 60, 55, 55, 57, 54, 52, 54, 62, 78, 94, 100, 95, 80, 62, 48)
+# fmt: on
+_LOAD_STREAM = 2
+
+
+def ieee_rts_shape() -> Floats:
+    """Return each hour's share of the peak, from a Monday. The last of the 364 days comes twice."""
+    week, weekday = np.divmod(np.minimum(np.arange(DAYS_PER_YEAR), 363), 7)
+    season = np.select([(week < 8) | (week >= 43), (week >= 17) & (week < 30)], [0, 1], 2)
+    hours = np.array(_RTS_HOURS)[2 * season + (weekday >= 5)]
+    return (hours * (np.take(_RTS_WEEKS, week) * np.take(_RTS_DAYS, weekday))[:, None]).ravel() / 1e6
+
+
+def hourly_load_kw(load: Load, seed: int, sample_year: int) -> Floats:
+    """Return a year of load, before `scale`. Noise multiplies it by 1 + a day's draw + an hour's draw."""
+    random = np.random.default_rng([_LOAD_STREAM, sample_year, seed])
+    base_kw = (
+        np.tile(load.daily_kw, DAYS_PER_YEAR) if load.daily_kw else _shape(load, random) * (load.peak_kw or 0)
+    )
+    days_kw = (
+        base_kw.reshape(DAYS_PER_YEAR, 24)
+        * np.take(load.monthly_factors or np.ones(12), MONTH_OF_DAY)[:, None]
+    )
+    if load.day_noise or load.hour_noise:
+        noise = random.normal(0, load.day_noise, (DAYS_PER_YEAR, 1)) + random.normal(
+            0, load.hour_noise, days_kw.shape
+        )
+        days_kw = days_kw * np.maximum(1 + noise, 0)
+    return days_kw.ravel()
+
+
+def _shape(load: Load, random: np.random.Generator) -> Floats:
+    low = load.min_fraction
+    match load.shape:
+        case "ieee-rts":
+            return ieee_rts_shape()
+        case "village":
+            return np.tile(_VILLAGE_HOURS, DAYS_PER_YEAR) / 100
+        case "uniform":
+            return random.uniform(low, 1, HOURS_PER_YEAR)
+        case "normal":  # The least load and the peak lie three standard deviations from the mean.
+            return random.normal((1 + low) / 2, (1 - low) / 6, HOURS_PER_YEAR).clip(low, 1)
+    return np.ones(HOURS_PER_YEAR)

@@ -1,0 +1,43 @@
+"""What the plant meets in a set of sample years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.arrays import HOURS_PER_YEAR, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Arrays are [row, step], at the study's step. Several sample years may share a row."""
+
+    sample_years: Ints
+    rows: Ints
+    """The row of each sample year."""
+    load_kw: Floats
+    turbine_kw: dict[str, Floats]
+    """The output of one turbine of each type."""
+    solar_kw_per_kwp: Floats
+    wind_m_s: Floats
+    """At the height of the record."""
+    temperature_c: Floats | None = None
+
+    @property
+    def steps(self) -> int:
+        return self.load_kw.shape[1]
+
+
+def resample(series: Floats, steps: int) -> Floats:
+    """Average or repeat [year, step] onto another step, keeping the energy of every stretch of time."""
+    given = series.shape[1]
+    if given % steps == 0:
+        return series.reshape(len(series), steps, -1).mean(axis=2)
+    if steps % given == 0:
+        return np.repeat(series, steps // given, axis=1)
+    edges, wanted = np.linspace(0, 1, given + 1), np.linspace(0, 1, steps + 1)
+    running_sums = [np.interp(wanted, edges, np.append(0, year.cumsum())) for year in series]
+    return np.diff(running_sums, axis=1) * steps / given
+
+
+def steps_per_year(step_minutes: int) -> int:
+    return HOURS_PER_YEAR * 60 // step_minutes

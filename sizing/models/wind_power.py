@@ -1,0 +1,82 @@
+"""From the wind at the mast to a turbine's power."""
+
+import math
+
+import numpy as np
+
+from sizing.arrays import Floats
+from sizing.schema.turbine import Turbine
+from sizing.schema.wind import Wind
+
+STANDARD_DENSITY_KG_M3 = 1.225
+_DRY_AIR_J_PER_KG_K, _VAPOUR_J_PER_KG_K = 287.058, 461.495
+Value = Floats | float
+
+
+def shear_factor(wind: Wind, measured_m: float, hub_m: float) -> float:
+    """Return hub speed over measured speed: (hub ÷ measured)^α, or ln(hub ÷ z₀) ÷ ln(measured ÷ z₀)."""
+    if wind.roughness_m is None:
+        return (hub_m / measured_m) ** wind.shear_exponent
+    return math.log(hub_m / wind.roughness_m) / math.log(measured_m / wind.roughness_m)
+
+
+def standard_atmosphere(altitude_m: float) -> tuple[float, float]:
+    """Return temperature in °C and pressure in hPa of the International Standard Atmosphere."""
+    kelvin = 288.15 - 0.0065 * altitude_m
+    return kelvin - 273.15, 1013.25 * (kelvin / 288.15) ** 5.25588
+
+
+def air_density_kg_m3(temperature_c: Value, pressure_hpa: Value, relative_humidity: Value) -> Value:
+    """Return the density of moist air, ρ = (p − e) ÷ (R_d T) + e ÷ (R_v T) (Perzhabinsky 2021).
+
+    The vapour pressure e is the humidity times Magnus's saturation pressure.
+    """
+    vapour_pa = relative_humidity * 610.94 * np.exp(17.625 * temperature_c / (temperature_c + 243.04))
+    dry_pa = pressure_hpa * 100 - vapour_pa
+    return (dry_pa / _DRY_AIR_J_PER_KG_K + vapour_pa / _VAPOUR_J_PER_KG_K) / (temperature_c + 273.15)
+
+
+def parabola_constants(cut_in_m_s: float, rated_m_s: float) -> tuple[float, float, float]:
+    """Return A, B and C of A + Bv + Cv², the share of rated power (Bhuiyan 2010).
+
+    It is 0 at cut-in, 1 at rated speed, and (v ÷ rated)³ midway between them.
+    """
+    speeds = np.array([cut_in_m_s, (cut_in_m_s + rated_m_s) / 2, rated_m_s])
+    a, b, c = np.linalg.solve(np.vander(speeds, increasing=True), [0, (speeds[1] / rated_m_s) ** 3, 1])
+    return float(a), float(b), float(c)
+
+
+def swept_area_m2(turbine: Turbine) -> float:
+    """Return the given area, πr² for a horizontal axis, or height × diameter for a vertical one."""
+    diameter_m = turbine.rotor_diameter_m or 0
+    if turbine.axis == "vertical":
+        return (turbine.blade_height_m or 0) * diameter_m
+    return turbine.swept_area_m2 or math.pi * diameter_m**2 / 4
+
+
+def cut_out_m_s(turbine: Turbine) -> float:
+    return turbine.cut_out_m_s or (turbine.curve_m_s or [0])[-1]
+
+
+def turbine_power_kw(
+    turbine: Turbine, hub_m_s: Floats, density_kg_m3: Value = STANDARD_DENSITY_KG_M3
+) -> Floats:
+    """Return one turbine's output after losses. A standby draw counts as 0.
+
+    A curve is read at the speed that carries the same power in standard air, v (ρ ÷ 1.225)^⅓.
+    The turbine stops above its cut-out speed, whatever the density.
+    """
+    equivalent_m_s = hub_m_s * np.cbrt(density_kg_m3 / STANDARD_DENSITY_KG_M3)
+    cut_in_m_s = turbine.cut_in_m_s or 0.0
+    if turbine.curve_m_s and turbine.curve_kw:
+        power_kw = np.interp(equivalent_m_s, turbine.curve_m_s, turbine.curve_kw, left=0)
+    elif turbine.rated_m_s:
+        a, b, c = parabola_constants(cut_in_m_s, turbine.rated_m_s)
+        share = np.minimum(a + (b + c * equivalent_m_s) * equivalent_m_s, 1) * (equivalent_m_s > cut_in_m_s)
+        power_kw = turbine.unit_kw * np.where(equivalent_m_s >= turbine.rated_m_s, 1, share)
+    else:
+        caught_kw = (
+            density_kg_m3 * swept_area_m2(turbine) * (turbine.power_coefficient or 0) * hub_m_s**3 / 2000
+        )
+        power_kw = np.minimum(caught_kw, turbine.unit_kw) * (hub_m_s >= cut_in_m_s)
+    return np.maximum(power_kw, 0) * (hub_m_s <= cut_out_m_s(turbine)) * (1 - turbine.loss_fraction)

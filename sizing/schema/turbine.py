@@ -1,0 +1,105 @@
+"""The table [turbine.NAME]."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from sizing.schema.base import Fault, Fraction, NonNegative, Number, Positive, Switch, idle, key
+from sizing.schema.equipment import REPLACEMENT, Equipment, Life
+from sizing.schema.sizes import MAX_SIZE, Count
+
+_CURVES = ("model", "curve_file", "curve_kw", "rated_m_s", "power_coefficient")
+_ROTOR = ("axis", "rotor_diameter_m", "blade_height_m")
+
+
+class Turbine(Equipment):
+    """A type of wind turbine. One of `model`, `curve_file`, `curve_kw`, `rated_m_s` and
+    `power_coefficient` selects how its power is worked out."""
+
+    count: Count = key(1, "How many turbines.")
+    rated_kw: Positive | None = key(None, "The rating of one turbine; a `model` brings its own.", le=MAX_SIZE)
+    hub_height_m: Positive | None = key(None, "The hub's height; a `model` brings a default.", le=300)
+    loss_fraction: Fraction = key(0.0, "Wake, icing and electrical losses.")
+
+    model: str | None = key(None, "A turbine that `sizing turbines` lists.")
+    curve_file: str | None = key(None, "A file with wind speed and power in two columns.")
+    curve_m_s: tuple[NonNegative, ...] | None = key(None, "The speeds of a tabulated curve.", min_length=2)
+    curve_kw: tuple[Number, ...] | None = key(None, "The power at each of those speeds.", min_length=2)
+    cut_in_m_s: NonNegative | None = key(None, "The speed at which it starts.")
+    rated_m_s: Positive | None = key(None, "The speed of rated power; selects the parabola.")
+    cut_out_m_s: Positive | None = key(
+        None, "The speed at which it stops. A table's last power holds up to it."
+    )
+    power_coefficient: Positive | None = key(None, "Cp; selects power by swept area.", le=0.593)
+    swept_area_m2: Positive | None = key(None, "The swept area, in place of the rotor's measures.")
+    axis: Literal["horizontal", "vertical"] = key("horizontal", "The rotor's axis.")
+    rotor_diameter_m: Positive | None = key(None, "The rotor's diameter.")
+    blade_height_m: Positive | None = key(None, "The height of a vertical-axis rotor.")
+
+    capital_cost_per_kw: NonNegative = key(..., "The installed price.")
+    replacement_cost_per_kw: NonNegative | None = key(None, REPLACEMENT)
+    om_cost_per_kw_year: NonNegative = key(0.0, "Yearly upkeep.")
+    life_years: Life = key(20.0, "Years until it is replaced.")
+
+    doubly_fed: Switch = key(False, "Report the duty of its grid-side converter.")
+    rated_slip: Number = key(0.3, "How far above synchronous speed it turns at rated power.", ge=0.05, le=0.5)
+    directly_coupled: Switch = key(False, "Its generator has no converter, so it swings against the diesels.")
+    inertia_s: Number = key(3.0, "The inertia constant H, on the turbine's rating.", ge=0.05, le=30)
+    reactance_pu: Number = key(0.4, "Transient reactance to the bus, on the turbine's rating.", ge=0.01, le=3)
+
+    @property
+    def unit_kw(self) -> float:
+        """The rating, once a `model` has been looked up."""
+        assert self.rated_kw is not None
+        return self.rated_kw
+
+    def faults(self) -> Iterator[Fault]:
+        yield from super().faults()
+        curves = [name for name in _CURVES if getattr(self, name) is not None]
+        if not curves:
+            yield "", f"has no power curve. Give one of {', '.join(_CURVES)}"
+        elif len(curves) > 1:
+            yield curves[1], f"cannot stand beside {curves[0]}: each sets the power curve. Keep one of them"
+        if self.model is None:
+            yield from self.missing(["rated_kw", "hub_height_m"], "every turbine has one")
+        if self.curve_kw is not None:
+            yield from self._table_faults(self.curve_kw)
+        if self.rated_m_s or self.power_coefficient:
+            yield from self.missing(["cut_in_m_s", "cut_out_m_s"], "this kind of curve needs it")
+            speeds = [s for s in (self.cut_in_m_s, self.rated_m_s, self.cut_out_m_s) if s is not None]
+            if speeds != sorted(set(speeds)):
+                yield "cut_in_m_s", "must be below rated_m_s, and both below cut_out_m_s. Check the speeds"
+        if self.power_coefficient and self.swept_area_m2 is None:
+            measures = _ROTOR[1:] if self.axis == "vertical" else _ROTOR[1:2]
+            yield from self.missing(measures, "without swept_area_m2, the area follows from it")
+        if self.doubly_fed and self.directly_coupled:
+            yield "directly_coupled", "cannot stand beside doubly_fed. Keep one of them"
+
+    def _table_faults(self, curve_kw: tuple[float, ...]) -> Iterator[Fault]:
+        yield from self.missing(["curve_m_s"], "curve_kw needs its speeds")
+        if self.curve_m_s is not None and len(self.curve_m_s) != len(curve_kw):
+            yield (
+                "curve_kw",
+                f"has {len(curve_kw)} values for {len(self.curve_m_s)} speeds. Give one for each",
+            )
+        if self.curve_m_s is not None and list(self.curve_m_s) != sorted(set(self.curve_m_s)):
+            yield "curve_m_s", "must rise. Sort the curve, and give each speed once"
+        if self.rated_kw and not self.rated_kw / 3 <= max(curve_kw) <= self.rated_kw * 2:
+            yield "rated_kw", f"does not fit a curve that peaks at {max(curve_kw):g} kW. Give both in kW"
+
+    def idle_keys(self) -> dict[str, str]:
+        found = super().idle_keys()
+        if self.curve_kw is None:
+            found["curve_m_s"] = "curve_kw is not set"
+        if not (self.rated_m_s or self.power_coefficient):
+            found["cut_in_m_s"] = "a tabulated curve starts at its first speed"
+        if self.power_coefficient is None:
+            found |= idle(["swept_area_m2", *_ROTOR], "power_coefficient is not set")
+        elif self.swept_area_m2 is not None:
+            found |= idle(_ROTOR, "swept_area_m2 is set")
+        elif self.axis == "horizontal":
+            found["blade_height_m"] = "the axis is horizontal"
+        if not self.doubly_fed:
+            found["rated_slip"] = "doubly_fed is not set"
+        if not self.directly_coupled:
+            found |= idle(["inertia_s", "reactance_pu"], "directly_coupled is not set")
+        return found

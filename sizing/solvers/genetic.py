@@ -1,0 +1,106 @@
+"""Search a space too large to enumerate: pymoo's GA or NSGA-II, then a polish of what they found."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from sizing.arrays import Ints
+from sizing.solvers.book import Book, direction
+from sizing.solvers.problem import BookProblem
+
+_STALE_GENERATIONS = 40
+_POLISH_SHARE = 0.6
+"""The polish may try this many designs for each that the generations may."""
+_MOST_AXES_FOR_ALL_DIAGONALS = 5
+
+
+def design_budget(book: Book) -> int:
+    return book.study.search.max_designs or int(np.clip(0.14 * book.space.size, 300, 12_000))
+
+
+def evolve(problem: BookProblem, history: list[dict[str, float | None]]) -> None:
+    """Breed until the budget is spent or nothing new comes, noting the best after each generation."""
+    book, budget = problem.book, design_budget(problem.book)
+    algorithm = _algorithm(problem, book.study.search.population or int(np.clip(budget // 24, 24, 128)))
+    stale = 0
+    while len(book) < min(budget, book.space.size) and stale < _STALE_GENERATIONS:
+        if (children := algorithm.ask()) is None:
+            break
+        before = len(book)
+        algorithm.evaluator.eval(problem, children)
+        algorithm.tell(infills=children)
+        stale = stale + 1 if len(book) - before <= len(children) // 20 else 0
+        history.append(progress_of(book))
+
+
+def progress_of(book: Book) -> dict[str, float | None]:
+    objective = book.front_metrics[0]
+    values = book.value(objective)[book.is_feasible()] * direction(objective)
+    return {"designs": len(book), "best": float(values.min() * direction(objective)) if len(values) else None}
+
+
+def polish(problem: BookProblem) -> bool:
+    """Try the neighbours of the best design, then of the front. Return whether any was new."""
+    book, before = problem.book, len(problem.book)
+    most = int(design_budget(book) * (1 + _POLISH_SHARE))
+    shape = book.space.shape
+    moves = _moves(len(shape))
+    # Long strides cross the ridges that a limit draws through a fine grid.
+    strides = [
+        stride for stride in (1, 2, 3, 5, 8, 16, 32, 64, 256, 1024) if stride <= max(shape.max() // 8, 1)
+    ]
+    reach = 0
+    while reach < len(strides) and (reach == 0 or len(book) < most):
+        best = book.leader(np.arange(len(book)))
+        scaled = np.minimum(strides[reach], np.maximum(shape // 8, 1))
+        problem.rows(_neighbours(book, np.array([best]), moves * scaled), "Polishing")
+        reach = reach + 1 if book.leader(np.arange(len(book))) == best else 0
+
+    while len(book) < most:
+        near = _neighbours(book, book.front(np.arange(len(book))), moves[np.abs(moves).sum(axis=1) <= 2])
+        new = near[~np.isin(book.space.ids(near), book.ids)]
+        if not len(new):
+            break
+        problem.rows(new[: most - len(book)], "Polishing")
+    return len(book) > before
+
+
+def _moves(axes: int) -> Ints:
+    """Return steps of one along any axes at once; in many dimensions, along one or two."""
+    if axes <= _MOST_AXES_FOR_ALL_DIAGONALS:
+        return np.array(list(itertools.product((0, -1, 1), repeat=axes)))
+    single = np.vstack([np.zeros(axes, int), np.eye(axes, dtype=int), -np.eye(axes, dtype=int)])
+    return np.unique((single[:, None] + single).reshape(-1, axes).clip(-1, 1), axis=0)
+
+
+def _neighbours(book: Book, rows: Ints, moves: Ints) -> Ints:
+    """Return the distinct designs that the moves reach, those of the shortest moves first."""
+    space = book.space
+    moves = moves[np.argsort(np.count_nonzero(moves, axis=1), kind="stable")]
+    indices = (
+        (moves[:, None] + space.indices(book.ids[rows]))
+        .reshape(-1, len(space.shape))
+        .clip(0, space.shape - 1)
+    )
+    return indices[np.sort(np.unique(space.ids(indices), return_index=True)[1])]
+
+
+def _algorithm(problem: BookProblem, population: int) -> Any:
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.termination import NoTermination
+    from pymoo.operators.crossover.sbx import SBX
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+    from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+    # Without floats, rounding and a low eta, children drift down or round back to their parents.
+    algorithm = (GA if problem.n_obj == 1 else NSGA2)(
+        pop_size=population,
+        sampling=IntegerRandomSampling(),
+        crossover=SBX(prob=0.9, eta=3, vtype=float, repair=RoundingRepair()),
+        mutation=PM(prob=1.0, eta=5, vtype=float, repair=RoundingRepair()),
+        eliminate_duplicates=True,
+    )
+    return algorithm.setup(problem, termination=NoTermination(), seed=problem.book.study.search.seed)

@@ -1,0 +1,90 @@
+"""Choose a solver, run it, and say what it found."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sizing.arrays import HOURS_PER_YEAR, Ints
+from sizing.errors import InputError
+from sizing.solvers import genetic
+from sizing.solvers.book import Book
+from sizing.solvers.problem import BookProblem
+from sizing.solvers.staging import Race, is_staged, search_sample
+
+MAX_ENUMERATED = 2_000_000
+MAX_DESIGN_YEARS = 2 * 10**9
+"""Hourly design-years: some hours of work on two cores."""
+_ALWAYS_ENUMERATED = 2000
+_AFFORDABLE_DESIGNS = 250_000
+_AFFORDABLE_DESIGN_YEARS = 4_000_000
+_ANALYTIC_EFFORT = 50
+"""An analytic design-year takes about as long as this many chronological ones."""
+
+
+@dataclass
+class Search:
+    """A search and its state, which can be read at any time, also after Ctrl-C."""
+
+    book: Book
+    method: str = field(init=False)
+    sample: range = field(init=False)
+    race: Race | None = None
+    history: list[dict[str, float | None]] = field(default_factory=list)
+    is_complete: bool = False
+
+    def __post_init__(self) -> None:
+        book, search = self.book, self.book.study.search
+        size = book.space.size
+        is_affordable = size <= _AFFORDABLE_DESIGNS and self._effort(size, True) <= _AFFORDABLE_DESIGN_YEARS
+        self.method = search.method
+        if search.method == "auto":
+            self.method = "enumerate" if size <= _ALWAYS_ENUMERATED or is_affordable else "genetic"
+        self.sample = search_sample(book, self.method == "enumerate")
+        if self.method == "enumerate" and size > MAX_ENUMERATED:
+            raise InputError(
+                f'search.method = "enumerate" takes at most {MAX_ENUMERATED:,} designs, and the sizes make '
+                f'{size:,}. Take larger steps, or use "genetic"'
+            )
+        designs = size if self.method == "enumerate" else min(size, genetic.design_budget(book))
+        if (effort := self._effort(designs, self.method == "enumerate")) > MAX_DESIGN_YEARS:
+            raise InputError(
+                f"{designs:,} designs over {len(self.sample):,} sample years are {effort:.0e} hourly design-years of "
+                f"work; the limit is {MAX_DESIGN_YEARS:.0e}. Lower reliability.years, or leave it out"
+            )
+
+    def run(self) -> "Search":
+        book = self.book
+        problem = BookProblem(book, self.sample)
+        if self.method == "enumerate":
+            problem.rows(book.space.indices(np.arange(book.space.size)), "Simulating")
+        else:
+            genetic.evolve(problem, self.history)
+            genetic.polish(problem)
+            self.history.append(genetic.progress_of(book))
+        if is_staged(book):
+            self.race = Race(book)
+            self.race.run()
+            # More years can move the best design to where its neighbours are unknown.
+            while self.method == "genetic" and genetic.polish(problem):
+                self.race.run()
+        self.is_complete = True
+        return self
+
+    def trusted_rows(self) -> Ints:
+        """Return the rows from which the best design and the front may be taken."""
+        is_confirmed = self.race.is_confirmed() if self.race and self.is_complete else self.book.years > 0
+        return np.flatnonzero(is_confirmed)
+
+    def front(self) -> Ints:
+        return self.book.front(self.trusted_rows())
+
+    def leader(self) -> int | None:
+        """Return the best design, or the nearest to feasible; None if none was simulated."""
+        rows = self.trusted_rows()
+        return self.book.leader(rows) if len(rows) else None
+
+    def _effort(self, designs: int, is_exhaustive: bool) -> float:
+        book = self.book
+        per_year = book.site.record.steps / HOURS_PER_YEAR
+        per_year *= 1 if book.study.reliability.method == "chronological" else _ANALYTIC_EFFORT
+        return designs * len(search_sample(book, is_exhaustive)) * per_year

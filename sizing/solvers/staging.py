@@ -1,0 +1,202 @@
+"""Staged sampling: a few years for every design, more for those that still matter, fresh ones to confirm.
+
+The cheapest of many noisy estimates is usually one that got lucky. So the figures that are
+reported come from sample years that had no part in choosing the designs.
+"""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from sizing.arrays import Bools, Floats, Ints
+from sizing.objectives.intervals import Z_95
+from sizing.objectives.limits import Bound
+from sizing.schema.metrics import METRICS
+from sizing.schema.search import MAX_SAMPLE_YEARS
+from sizing.solvers.book import Book, direction
+from sizing.solvers.front import is_covered, non_dominated
+
+_STAGE_YEARS = (8, 32, 128, 512)
+_FEWEST_CONFIRMING_YEARS = 256
+_SECOND_LOOKS = 3
+"""How often a cheaper design that is too close to call may get four times its sample."""
+_DESIGN_YEARS_PER_STAGE = 400_000
+"""Past this, only the most promising contenders go on."""
+_DESIGN_YEARS_PER_SECOND_LOOK = 60_000
+_NEGLIGIBLE_H = 0.05
+"""Designs that lose less than this each year count as equally reliable."""
+_SMALLEST_SCALE_H = 1.0
+"""Precision is a share of a value, and of no less than this much outage a year."""
+
+
+def is_staged(book: Book) -> bool:
+    reliability = book.study.reliability
+    return book.sampler.is_random and reliability.years is None and reliability.method == "chronological"
+
+
+def search_sample(book: Book, is_exhaustive: bool) -> range:
+    """Return the sample years that every design gets. A genetic search steers by them, so it gets more."""
+    years, weather_years = book.study.reliability.years, book.sampler.weather_years
+    if not book.sampler.is_random:
+        return range(min(years or weather_years, weather_years))
+    return range(years or _whole_records(book, _STAGE_YEARS[0 if is_exhaustive and is_staged(book) else 1]))
+
+
+class Race:
+    """Nothing is dropped for good: when a leader proves to have been lucky, those that it beat come back."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.stages = sorted({_whole_records(book, years) for years in _STAGE_YEARS})
+        self.first_fresh = _whole_records(book, MAX_SAMPLE_YEARS)
+        self.confirming_years = 0
+        self.second_looks = 0
+
+    def is_confirmed(self) -> Bools:
+        return (self.book.first_year == self.first_fresh) & (self.book.years >= self.confirming_years)
+
+    def run(self) -> None:
+        """Sample until the best design and the front are confirmed to the study's precision."""
+        book, most_years = self.book, self.book.study.reliability.max_years
+        while True:
+            front, contenders = self._contenders()
+            if self._advance(front, contenders[~self.is_confirmed()[contenders]]):
+                continue
+            if (
+                self.confirming_years < most_years
+                and (needed := self.years_needed(front)) > self.confirming_years
+            ):
+                self.confirming_years = min(
+                    _whole_records(book, max(needed * 1.2, 2 * self.confirming_years)), most_years
+                )
+            elif not self._look_again(front):
+                return
+
+    def years_needed(self, rows: Ints) -> float:
+        """Return the sample that would give these designs the study's precision."""
+        book, needed = self.book, 0.0
+        for metric in {*book.study.search.objectives, *book.study.limits}:
+            limits = [abs(bound.value) for bound in book.bounds if bound.metric == metric]
+            floor = max(limits, default=0) or _SMALLEST_SCALE_H * book.loss_per_hour.get(metric, 1e-3)
+            scale = np.maximum(abs(book.value(metric, rows)), floor)
+            shortfall = Z_95 * book.error(metric, rows) / (book.study.reliability.precision * scale)
+            needed = max(needed, float(np.max(book.years[rows] * shortfall**2, initial=0)))
+        for bound in book.bounds:  # A limit can be met only once the bound on an unseen loss is below it.
+            if bound.is_upper and bound.metric in book.loss_per_hour:
+                one_outage = book.loss_per_hour[bound.metric] * book.outage_h
+                needed = max(needed, 4 * one_outage / bound.value if bound.value > 0 else math.inf)
+        return min(needed, MAX_SAMPLE_YEARS)
+
+    def _contenders(self) -> tuple[Ints, Ints]:
+        """Return the front as it stands, and all that could yet meet the limits and reach it."""
+        book = self.book
+        floors = np.array([self._negligible(metric) for metric in book.front_metrics])
+        feasible = np.flatnonzero(book.is_feasible())
+        points = np.maximum(book.points(book.front_metrics, feasible), floors)
+        on_front = non_dominated(points)
+
+        # Few years also make the error itself uncertain.
+        z = 2.5 + 12 / np.maximum(book.years, 1)
+        may_pass = book.serves()
+        for bound in book.bounds:
+            margin = z * book.error(bound.metric) * (1 if bound.is_upper else -1)
+            may_pass &= bound.excess(book.value(bound.metric) - margin) <= 0
+        rows = np.flatnonzero(may_pass)
+        errors = np.column_stack([book.error(metric, rows) for metric in book.front_metrics])
+        hopes = np.maximum(book.points(book.front_metrics, rows) - z[rows, None] * errors, floors)
+        # With nothing feasible, the nearest design is confirmed in the front's place.
+        front = feasible[on_front] if len(feasible) else np.array([book.leader(np.arange(len(book)))])
+        front = front[book.years[front] > 0]
+        return front, np.union1d(front, rows[~is_covered(hopes, points[on_front])])
+
+    def _negligible(self, metric: str) -> float:
+        if not METRICS[metric].is_loss:
+            return -math.inf
+        limits = [bound.value / 20 for bound in self.book.bounds if bound.metric == metric and bound.is_upper]
+        return min([_NEGLIGIBLE_H * self.book.loss_per_hour[metric], *limits])
+
+    def _advance(self, front: Ints, rows: Ints) -> bool:
+        """Give the least sampled of these contenders their next stage. Return whether any got one."""
+        book = self.book
+        is_fresh = book.first_year[rows] == self.first_fresh
+        stage_of = np.where(
+            is_fresh, len(self.stages), np.searchsorted(self.stages, book.years[rows], side="right")
+        )
+        for stage in np.unique(stage_of):
+            is_last = stage == len(self.stages)
+            if is_last and not self.confirming_years:
+                wanted = _whole_records(book, max(1.2 * self.years_needed(front), _FEWEST_CONFIRMING_YEARS))
+                self.confirming_years = min(wanted, book.study.reliability.max_years)
+            sample = self._fresh(self.confirming_years) if is_last else range(self.stages[stage])
+            chosen = self._admit(rows[stage_of == stage], front, sample)
+            if len(chosen):
+                book.evaluate(chosen, sample, "Confirming" if is_last else f"Sampling {len(sample)} years")
+                self._judge()
+                return True
+        return False
+
+    def _admit(self, rows: Ints, front: Ints, sample: range) -> Ints:
+        """Admit the front, and as many others as the stage has room for, the best first."""
+        book = self.book
+        is_in_stage = (book.first_year > sample.start) | (book.first_year == sample.start) & (
+            book.years >= len(sample)
+        )
+        room = max(_DESIGN_YEARS_PER_STAGE // len(sample), 16) - int(is_in_stage.sum())
+        others = np.setdiff1d(rows, front)
+        others = others[
+            np.argsort(
+                book.value(book.front_metrics[0], others) * direction(book.front_metrics[0]), kind="stable"
+            )
+        ]
+        # Some always come along with the front, lest its members be replaced one a round.
+        leaders = np.intersect1d(rows, front)
+        return np.append(leaders, others[: max(room, 8 * min(len(leaders), 4))])
+
+    def _judge(self) -> None:
+        """Mark the confirmed designs that their sample shows neither to meet a limit nor to break it."""
+        book = self.book
+        rows = np.flatnonzero(book.first_year == self.first_fresh)
+        is_near = np.zeros(len(rows), bool)
+        for bound in book.bounds:
+            is_near |= abs(book.value(bound.metric, rows) - bound.value) < 3 * book.error(bound.metric, rows)
+        # Each design near a limit and each look at it is a chance to pass by luck; together they get 5 %.
+        z = NormalDist().inv_cdf(1 - 0.05 / (max(int(is_near.sum()), 1) * (1 + _SECOND_LOOKS)))
+        is_unsure, is_broken = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
+        for bound in book.bounds:
+            is_unsure |= bound.excess(self._worst(bound, rows, z)) > 0
+            is_broken |= bound.excess(book.interval(bound.metric, rows)[0 if bound.is_upper else 1]) > 0
+        book.is_doubtful[rows] = is_unsure & ~is_broken
+
+    def _worst(self, bound: Bound, rows: Ints, z: float) -> Floats:
+        if bound.is_upper and bound.value == 0:  # No sample can prove a zero, so seeing none must do.
+            return self.book.value(bound.metric, rows)
+        return self.book.interval(bound.metric, rows, z)[1 if bound.is_upper else 0]
+
+    def _look_again(self, front: Ints) -> bool:
+        """Give more years to the close calls that would beat the best design. Return whether any got them."""
+        book = self.book
+        years = min(self.confirming_years * 4 ** (self.second_looks + 1), book.study.reliability.max_years)
+        rows = close_calls(book, int(front[0]) if book.is_feasible(front[:1]).any() else None)
+        rows = rows[book.years[rows] < years][: max(_DESIGN_YEARS_PER_SECOND_LOOK // max(years, 1), 3)]
+        if self.second_looks == _SECOND_LOOKS or not len(rows):
+            return False
+        self.second_looks += 1
+        book.evaluate(rows, self._fresh(years), "Deciding close calls")
+        self._judge()
+        return True
+
+    def _fresh(self, years: int) -> range:
+        return range(self.first_fresh, self.first_fresh + years)
+
+
+def close_calls(book: Book, best: int | None) -> Ints:
+    """Return the designs too close to a limit to call that would beat the best, the best of them first."""
+    first = book.points(book.front_metrics[:1])[:, 0]
+    rows = np.flatnonzero(book.is_doubtful & (first < (np.inf if best is None else first[best])))
+    return rows[np.argsort(first[rows], kind="stable")]
+
+
+def _whole_records(book: Book, years: float) -> int:
+    """Round up, so that every weather year comes equally often."""
+    return math.ceil(years / book.sampler.weather_years) * book.sampler.weather_years

@@ -1,0 +1,171 @@
+"""A study's site: the load, wind and sun of any sample year, measured or drawn."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sizing.arrays import Floats, Ints
+from sizing.errors import InputError
+from sizing.inputs.measured import Measured, read_measured
+from sizing.inputs.turbines import curve_notes, with_curves
+from sizing.models import wind_power
+from sizing.models.load import hourly_load_kw
+from sizing.models.weather import Weather, resample, steps_per_year
+from sizing.schema.study import Study
+
+if TYPE_CHECKING:
+    from sizing.synthesis.wind import WindClimate
+
+
+@dataclass(frozen=True)
+class Site:
+    """Sample year s has weather year s modulo their number, and draws of its own."""
+
+    study: Study
+    """With its power curves looked up."""
+    measured: Measured
+    climate: "WindClimate | None"
+
+    @property
+    def year_labels(self) -> tuple[str, ...]:
+        return self.measured.year_labels
+
+    @property
+    def is_random(self) -> bool:
+        return self.climate is not None or self.study.load.is_random
+
+    @cached_property
+    def record(self) -> Weather:
+        """One sample year for each weather year."""
+        return self._build(np.arange(len(self.year_labels)))
+
+    def weather(self, sample_years: Ints) -> Weather:
+        if self.is_random:
+            return self._build(sample_years)
+        used, rows = np.unique(sample_years % len(self.year_labels), return_inverse=True)
+        record = self.record
+        return Weather(
+            sample_years,
+            rows,
+            record.load_kw[used],
+            {name: power_kw[used] for name, power_kw in record.turbine_kw.items()},
+            record.solar_kw_per_kwp[used],
+            record.wind_m_s[used],
+            None if record.temperature_c is None else record.temperature_c[used],
+        )
+
+    def wind_m_s(self, sample_years: Ints) -> Floats:
+        """Return the wind at the record's own height and step."""
+        wind = self.study.wind
+        if wind and self.climate:
+            from sizing.synthesis.wind import draw_wind_m_s
+
+            return draw_wind_m_s(self.climate, self.study.search.seed, sample_years) * wind.scale
+        return _rows(self.measured.wind_m_s, sample_years) * (wind.scale if wind else 1)
+
+    def hub_factor(self, name: str) -> float:
+        """Return a turbine's hub speed over the speed of the record."""
+        wind, hub_m = self.study.wind, self.study.turbine[name].hub_height_m
+        assert wind is not None and hub_m is not None
+        return wind_power.shear_factor(wind, self.measured.wind_height_m or hub_m, hub_m)
+
+    def air_density_kg_m3(self, sample_years: Ints) -> Floats | float:
+        air, measured = self.study.air, self.measured
+        if air is None:
+            return wind_power.STANDARD_DENSITY_KG_M3
+        standard = (*wind_power.standard_atmosphere(air.altitude_m or 0), 0.0)
+        given = air.temperature_c, air.pressure_hpa, air.relative_humidity
+        series = measured.temperature_c, measured.pressure_hpa, measured.relative_humidity
+        values = [
+            constant
+            if constant is not None
+            else _rows(read, sample_years)
+            if air.from_weather and read is not None
+            else usual
+            for constant, read, usual in zip(given, series, standard, strict=True)
+        ]
+        return wind_power.air_density_kg_m3(*values)
+
+    def _build(self, sample_years: Ints) -> Weather:
+        study, measured = self.study, self.measured
+        steps = steps_per_year(study.dispatch.step_minutes)
+        if measured.load_kw is None:
+            load_kw = np.array(
+                [hourly_load_kw(study.load, study.search.seed, int(year)) for year in sample_years]
+            )
+        else:
+            load_kw = _rows(measured.load_kw, sample_years)
+        wind_m_s, density = self.wind_m_s(sample_years), self.air_density_kg_m3(sample_years)
+        # Power first, then the mean: the curve is far from linear.
+        turbine_kw = {
+            name: resample(
+                wind_power.turbine_power_kw(turbine, wind_m_s * self.hub_factor(name), density), steps
+            )
+            for name, turbine in study.turbine.items()
+        }
+        sun = _rows(measured.solar_kw_per_kwp, sample_years) * (study.solar.scale if study.solar else 1)
+        return Weather(
+            sample_years,
+            np.arange(len(sample_years)),
+            resample(load_kw, steps) * study.load.scale,
+            turbine_kw,
+            resample(sun, steps),
+            resample(wind_m_s, steps),
+            None
+            if measured.temperature_c is None
+            else resample(_rows(measured.temperature_c, sample_years), steps),
+        )
+
+
+def build_site(study: Study) -> Site:
+    """Read the study's files and look up its turbines."""
+    try:
+        return _build_site(study)
+    except InputError as error:
+        raise InputError(
+            *(f"{study.file}: {fault}" if study.file else fault for fault in error.faults)
+        ) from None
+
+
+def _build_site(study: Study) -> Site:
+    study, curve_hashes = with_curves(study)
+    wind = study.wind
+    measured = read_measured(
+        study.folder, load=study.load, wind=wind, solar=study.solar, air=study.air, place=study.site
+    )
+    repairs, warnings = curve_notes(study)
+    for table, equipment in (("wind", "turbine"), ("solar", "pv")):
+        if (
+            study.at(table)
+            and not study.at(equipment)
+            and not (table == "wind" and study.at("storms.above_m_s"))
+        ):
+            warnings.append(f"[{table}] changes nothing, since the study has no [{equipment}].")
+    measured = replace(
+        measured,
+        wind_height_m=measured.wind_height_m or (wind.height_m if wind else None),
+        repairs=(*measured.repairs, *repairs),
+        warnings=(*measured.warnings, *warnings),
+        sha256=measured.sha256 | curve_hashes,
+    )
+    if wind and (wind.roughness_m or 0) >= (measured.wind_height_m or np.inf):
+        raise InputError("wind.roughness_m is not below the height of the record. Give both in metres")
+
+    climate = None
+    if wind and wind.is_random:
+        from sizing.synthesis.wind import climate_from_keys, fit_climate
+
+        climate = climate_from_keys(wind) if measured.wind_m_s is None else fit_climate(measured.wind_m_s)
+        others = measured.load_kw, measured.solar_kw_per_kwp, measured.temperature_c
+        if all(series is None or len(series) == 1 for series in others):
+            measured = replace(measured, year_labels=("synthetic",))
+    site = Site(study, measured, climate)
+    if not site.record.load_kw.any(axis=1).all():
+        raise InputError("load is 0 all year, so there is nothing to size. Check its values and its column")
+    return site
+
+
+def _rows(series: Floats | None, sample_years: Ints) -> Floats:
+    return np.zeros((len(sample_years), 1)) if series is None else series[sample_years % len(series)]
