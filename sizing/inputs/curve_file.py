@@ -1,15 +1,90 @@
 """A turbine's power curve from the user's own file."""
 
-import io
+import re
 from pathlib import Path
 
+import numpy as np
+
 from sizing.arrays import Floats
-from sizing.inputs.text import read_text
+from sizing.errors import InputError
+from sizing.inputs.request import Request, choices, quoted
+from sizing.inputs.tables.columns import Column
+from sizing.inputs.tables.source import Shelf, Source
+from sizing.schema.series import Series
+
+_HEADERS = {
+    "speed": r"speed|wind|veloc|vitesse|^(v|u|ws)\b",
+    "power": r"power|output|leistung|puissance|potenc|^p\b",
+}
+_NOT_POWER = re.compile(r"coef|\bc[pt]\b|thrust|std|dev|uncert|density", re.IGNORECASE)
+_FASTEST_M_S = 60
+_LARGEST_KW = 30_000
+
+
+class _CurveRequest(Request):
+    """A curve has no keys of its own, so messages can only point to the file."""
+
+    def key(self, name: str) -> str:
+        return f"the {name.replace('_', ' ')}"
 
 
 def read_curve(path: Path) -> tuple[Floats, Floats]:
-    """Return the speeds in m/s, rising, and the power at each in kW."""
-    import pandas as pd
+    """Return the speeds in m/s, rising, and the power at each in kW, standby draw included.
 
-    table = pd.read_csv(io.StringIO(read_text(path))).iloc[:, :2].dropna().to_numpy(float)
-    return table[:, 0], table[:, 1]
+    Headers may give other units. Without headers, speed is the first column and power the second.
+    """
+    request = _CurveRequest("turbine", Series())
+    source = Shelf(Path()).open(path, request)
+    speed, power = _columns(source)
+    speeds_m_s, powers_kw = (_values(source, column, request) for column in (speed, power))
+    if (is_half := np.isnan(speeds_m_s) & ~np.isnan(powers_kw)).any():
+        raise InputError(f"{source.table.place(int(is_half.argmax()))} has a power but no speed. Add it")
+    points = np.unique(np.column_stack([speeds_m_s, powers_kw])[~np.isnan(powers_kw)], axis=0)
+    _check(path.name, points[:, 0], points[:, 1])
+    return points[:, 0].copy(), points[:, 1].copy()
+
+
+def _columns(source: Source) -> tuple[Column, Column]:
+    table = source.table
+    numeric = [c for c in source.columns[: table.width] if table.kinds[c.places[0]] == "number"]
+    if len(numeric) < 2:
+        raise InputError(f"{table.name} needs two columns, wind speed and power. Add what is missing")
+    found: list[Column] = []
+    for kind, header in _HEADERS.items():
+        others = [c for c in numeric if c not in found and not _NOT_POWER.search(c.name)]
+        by_unit = [c for c in others if c.unit and c.unit.kind == kind and not c.unit.is_energy]
+        by_name = [c for c in others if re.search(header, c.name, re.IGNORECASE) and not c.unit]
+        candidates = by_unit or by_name or [c for c in others if not c.unit][:1]
+        if len(candidates) != 1:
+            raise InputError(
+                f"{table.name} does not show which of {choices(c.name for c in candidates or numeric)} is the "
+                f'{kind}. Keep two columns, headed "Wind speed (m/s)" and "Power (kW)"'
+            )
+        found += candidates
+    return found[0], found[1]
+
+
+def _values(source: Source, column: Column, request: Request) -> Floats:
+    table, at = source.table, column.places[0]
+    numbers, worded = table.numbers(at, request)
+    if len(worded):
+        raise InputError(f"{table.place(worded[0])}: {quoted(table.cells(at)[worded[0]])} is not a number. Correct it")
+    numbers = np.clip(numbers, -1e100, 1e100)
+    return column.unit.convert(numbers) if column.unit else numbers
+
+
+def _check(name: str, speeds_m_s: Floats, powers_kw: Floats) -> None:
+    if len(speeds_m_s) < 2 or powers_kw.max() <= 0:
+        raise InputError(f"{name} needs at least two points, and some power above zero. Check the file")
+    if (is_repeat := np.diff(speeds_m_s) == 0).any():
+        raise InputError(f"{name} gives two powers at {speeds_m_s[is_repeat.argmax()]:g} m/s. Keep one")
+    if speeds_m_s[0] < 0 or speeds_m_s[-1] > _FASTEST_M_S:
+        raise InputError(
+            f"{name} has speeds from {speeds_m_s[0]:g} to {speeds_m_s[-1]:g} m/s. "
+            'Put their unit in the header, as in "Wind speed (km/h)"'
+        )
+    if powers_kw.max() > _LARGEST_KW or powers_kw.min() < -powers_kw.max() / 2:
+        raise InputError(
+            f"{name} has powers from {powers_kw.min():g} to {powers_kw.max():g} kW, which no turbine gives. "
+            'Check them, and put their unit in the header, as in "Power (W)"'
+        )

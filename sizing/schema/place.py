@@ -7,7 +7,7 @@ from sizing.schema.series import Header, Series, ZoneName
 
 PLANE_KEYS = ("tilt_deg", "azimuth_deg", "albedo", "direct_column", "diffuse_column")
 """The keys of [solar] that carry irradiance from the horizontal to the panels."""
-PANEL_KEYS = ("losses_fraction", "temperature_coefficient_per_c", "temperature_column")
+PANEL_KEYS = ("losses_fraction", "temperature_coefficient_per_c", "temperature_column", "temperature_unit")
 """The keys of [solar] that turn irradiance on the panels into output."""
 
 
@@ -68,6 +68,7 @@ class Solar(Series):
     direct_column: Header | None = key(None, "The header of direct normal irradiance, if not recognised.")
     diffuse_column: Header | None = key(None, "The header of diffuse irradiance, if not recognised.")
     temperature_column: Header | None = key(None, "The header of air temperature, if not recognised.")
+    temperature_unit: str | None = key(None, '"C", "F" or "K", where the file does not state it.')
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
@@ -79,7 +80,7 @@ class Solar(Series):
     def idle_keys(self) -> dict[str, str]:
         found = super().idle_keys()
         if self.values is not None:
-            columns = ["direct_column", "diffuse_column", "temperature_column"]
+            columns = ["direct_column", "diffuse_column", "temperature_column", "temperature_unit"]
             found |= idle(columns, "the readings are not in a file")
         if self.tilt_deg == 0:
             found |= idle(["azimuth_deg", "albedo"], "the panels lie flat")

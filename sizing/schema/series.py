@@ -59,9 +59,7 @@ Header = Annotated[str, BeforeValidator(_header)]
 class Series(Section):
     """A series in a file, or given in code."""
 
-    file: str | tuple[str, ...] | None = key(
-        None, "A file, a list of files or a glob, joined into one record."
-    )
+    file: str | tuple[str, ...] | None = key(None, "A file, a list of files or a glob, joined into one record.")
     values: Any = key(None, "The readings themselves: a list or, in Python, an array or a pandas series.")
     column: Header | None = key(None, "The column's header, where the file has several that could be meant.")
     unit: str | None = key(None, "The readings' unit, where the file does not state it.")

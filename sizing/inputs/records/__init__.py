@@ -1,0 +1,1 @@
+"""From readings to whole years on the site's calendar."""

@@ -1,0 +1,72 @@
+"""The length of a record's step, from its stamps or, without any, from its rows."""
+
+import numpy as np
+
+from sizing.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, Floats
+from sizing.errors import InputError
+from sizing.inputs.request import Request, counted
+
+_STEPS_MINUTES = np.array([minutes for minutes in range(1, 181) if 1440 % minutes == 0])
+_LEAP_YEAR_HOURS = HOURS_PER_YEAR + 24
+
+
+def stamped_step_minutes(name: str, seconds: Floats) -> int:
+    """Return the interval that covers the most time. Where the step changes, return the coarser."""
+    intervals = np.diff(np.unique(np.round(seconds / 60)))
+    if not len(intervals):
+        raise InputError(f"{name} has readings for one moment only. Give a year of them")
+    usual = float(np.median(intervals))
+    if usual > 180:
+        raise InputError(
+            f"{name} has a reading every {usual / 60:g} hours, which hides the daily cycle. "
+            "Use a file with a step of 3 hours or less"
+        )
+    short = intervals[intervals <= 180].astype(np.int64)
+    step = int(np.bincount(short, weights=short).argmax())
+    in_runs = short[1:-1][(short[1:-1] == short[:-2]) & (short[1:-1] == short[2:])]
+    lasting = np.flatnonzero(np.bincount(in_runs, weights=in_runs) > 0.05 * short.sum())
+    step = int(lasting.max(initial=step))
+    nearest = int(_STEPS_MINUTES[np.abs(np.log(_STEPS_MINUTES / step)).argmin()])
+    # Irregular reports come near a round step; a steady odd step must not be bent to one.
+    if nearest != step and (short == step).mean() > 0.9:
+        raise InputError(f"{name} has a step of {step} minutes, which does not divide a day. Resample it")
+    return nearest
+
+
+def unstamped_step_minutes(name: str, numbers: Floats, request: Request) -> int:
+    """Return the step at which the rows fill a year. Their daily cycle tells one year from several."""
+    if request.keys.step_minutes:
+        return request.keys.step_minutes
+    rows, key = len(numbers), request.key("step_minutes")
+    if rows in (HOURS_PER_YEAR, _LEAP_YEAR_HOURS):
+        return 60
+    for days in DAYS_PER_YEAR, DAYS_PER_YEAR + 1:
+        if days * 1440 % rows == 0 and (step := days * 1440 // rows) in _STEPS_MINUTES:
+            if _has_cycle(numbers, days):
+                return step
+            if rows % HOURS_PER_YEAR:
+                request.warnings.append(f"{name} has no stamps; it is taken as one year. If not, set {key}")
+                return step
+    if rows % HOURS_PER_YEAR == 0:
+        if _has_cycle(numbers, rows // 24):
+            return 60
+        raise InputError(
+            f"{name} has no stamps, and its {rows:,} readings could be {rows // HOURS_PER_YEAR} years of hours "
+            f"or fewer years of shorter steps. Set {key}"
+        )
+    if request.on_command_line:
+        request.warnings.append(f"{name} has no stamps and no whole year; hours are assumed. If not, set {key}")
+        return 60
+    raise InputError(
+        f"{name} has no stamps, and its {counted(rows, 'reading')} do not make a year, which has 8,760 hours. "
+        f"Look for a lost or added row, or set {key} and, unless it begins on 1 January, {request.key('start')}"
+    )
+
+
+def _has_cycle(numbers: Floats, cycles: int) -> bool:
+    """Whether the spectrum has a line at so many cycles in the record, far above its neighbours."""
+    usual = np.nanmedian(numbers)
+    low, high = np.nanquantile(numbers, [0.02, 0.98])
+    power = np.abs(np.fft.rfft(np.clip(np.where(np.isnan(numbers), usual, numbers), low, high) - usual)) ** 2
+    around = power[cycles - 30 : cycles + 31]
+    return bool(power[cycles] > 25 * np.median(around) and power[cycles] > 1e-4 * power[1:].sum())

@@ -1,0 +1,104 @@
+"""Records laid on years of 365 days, from 1 January 00:00 local standard time."""
+
+import calendar
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.arrays import DAYS_PER_YEAR, Floats, Ints
+from sizing.inputs.records.clock import year_of
+from sizing.inputs.records.record import Record
+from sizing.inputs.request import Request
+from sizing.inputs.tables.stamps import DAY_S
+
+_EPOCH = dt.date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Years:
+    """`steps[year, step]` is the record's step that belongs there, or −1. Undated years count from 1."""
+
+    numbers: list[int]
+    steps: Ints
+    is_dated: bool
+
+    def take(self, values: Floats) -> Floats:
+        return np.where(self.steps >= 0, values[self.steps], np.nan)
+
+
+def local_steps(record: Record, site_offset_minutes: int | None) -> Ints:
+    """Number the record's steps from 1970 in local standard time."""
+    shift_minutes = 0
+    if record.offset_minutes is not None and site_offset_minutes is not None:
+        shift_minutes = site_offset_minutes - record.offset_minutes
+    first = (record.first_middle_s + shift_minutes * 60) // (record.step_minutes * 60)
+    return int(first) + np.arange(len(record.values))
+
+
+def leap_days(record: Record, steps: Ints) -> list[int]:
+    """Return each 29 February that the steps touch, in days since 1970."""
+    if record.calendar == "undated":
+        return []
+    first, last = (int(step) * record.step_minutes // 1440 for step in (steps[0], steps[-1]))
+    years = range(year_of(first * DAY_S), year_of(last * DAY_S) + 1)
+    days = [(dt.date(year, 2, 29) - _EPOCH).days for year in years if calendar.isleap(year)]
+    return [day for day in days if first <= day <= last]
+
+
+def needed_leap_day(record: Record, site_offset_minutes: int | None) -> int | None:
+    """Return the last 29 February, if the record has it and would be short of whole years without it."""
+    steps, per_day = local_steps(record, site_offset_minutes), 1440 // record.step_minutes
+    days = leap_days(record, steps)
+    if not days or steps[-1] // per_day - days[-1] > DAYS_PER_YEAR:
+        return None
+    short = -(len(steps) - len(days) * per_day) % (DAYS_PER_YEAR * per_day)
+    has_readings = np.isnan(record.values[steps // per_day == days[-1]]).mean() < 0.5
+    return days[-1] if has_readings and per_day / 2 < short <= per_day else None
+
+
+def lay_on_years(record: Record, site_offset_minutes: int | None, kept_days: set[int], request: Request) -> Years:
+    """Take the record's whole calendar years or, where that gives more, whole years from its start.
+
+    A year from September to August is turned to start in January. 29 February is dropped unless it
+    is one of `kept_days` and in the record's last year; the days after it then come one later.
+    """
+    steps, per_day = local_steps(record, site_offset_minutes), 1440 // record.step_minutes
+    per_year, days = DAYS_PER_YEAR * per_day, steps // per_day
+    dropped = [day for day in leap_days(record, steps) if day not in kept_days or days[-1] - day > DAYS_PER_YEAR]
+    kept = np.flatnonzero(~np.isin(days, dropped))
+    if not len(kept):
+        kept = np.arange(len(steps))
+    first_year, first = _first_place(record, int(steps[kept[0]]), per_day)
+    count = max((len(kept) + per_day) // per_year, 1)
+    to_new_year = -first % per_year
+    if len(kept) - to_new_year >= count * per_year:
+        used, first_year, first = kept[to_new_year:], first_year + (first > 0), 0
+    elif first + min(len(kept), per_year) / 2 > per_year:  # A year is named after the one that holds most of it.
+        used, first_year, first = kept, first_year + 1, first - per_year
+    else:
+        used = kept
+    used = used[: count * per_year]
+    places = np.full(count * per_year, -1)
+    places[(first + np.arange(len(used))) % len(places)] = used
+    if (spare_days := (len(kept) - len(used)) / per_day) > 2:
+        request.repairs.append(f"{record.name}: {spare_days:,.0f} days that make no whole year are left out")
+    is_dated = record.calendar == "dated"
+    numbers = np.arange(count) + (first_year if is_dated else 1)
+    years = Years(numbers.tolist(), places.reshape(count, per_year), is_dated)
+    # A year that the files skip is no gap. A few hours may spill into it from a change of zone.
+    is_held = (~np.isnan(years.take(record.values))).sum(axis=1) > per_day
+    if is_held.all() or not is_held.any():
+        return years
+    skipped = ", ".join(map(str, numbers[~is_held][:10]))
+    request.warnings.append(f"{record.name} has next to no readings in {skipped}; those years are left out")
+    return Years(numbers[is_held].tolist(), years.steps[is_held], is_dated)
+
+
+def _first_place(record: Record, step: int, per_day: int) -> tuple[int, int]:
+    """Return a step's year, and its place in that year if 29 February is not counted."""
+    if record.calendar == "undated":
+        return divmod(step, DAYS_PER_YEAR * per_day)
+    date = _EPOCH + dt.timedelta(days=step // per_day)
+    day = date.timetuple().tm_yday - 1 - (calendar.isleap(date.year) and date.month > 2)
+    return date.year, day * per_day + step % per_day

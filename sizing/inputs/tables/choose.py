@@ -1,0 +1,139 @@
+"""Which column is meant. Where that is not clear, the user is asked."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from sizing.errors import InputError
+from sizing.inputs import units
+from sizing.inputs.request import Request, choices, quoted
+from sizing.inputs.tables.columns import Column
+from sizing.inputs.tables.source import Source
+from sizing.inputs.tables.time_columns import tells_time
+from sizing.inputs.units import Quantity
+
+
+@dataclass(frozen=True)
+class Ask:
+    """A series to find: any of `quantities`, the first preferred, with the user's keys for it."""
+
+    quantities: tuple[Quantity, ...]
+    column: str | None = None
+    unit: str | None = None
+    height_m: float | None = None
+    column_key: str = "column"
+    unit_key: str = "unit"
+    only_with: str | None = None
+    """The kind that the main column must be of, for this one to be of use."""
+    is_optional: bool = False
+    """Whether `column` may be in another file than this."""
+
+
+def choose_main(source: Source, ask: Ask, request: Request) -> Column:
+    """Return the column that a table of the study is about."""
+    candidates = _named(source, ask, request) if ask.column else _likely(source, ask, request)
+    if ask.quantities == (units.WIND,):
+        candidates = _at_height(source, candidates, ask, request)
+    if len(candidates) > 1:
+        raise InputError(
+            f"{source.table.name} has several columns that could be the {ask.quantities[0].label}. "
+            f"Set {request.key(ask.column_key)} to one of {choices(_handles(source, candidates))}"
+        )
+    return candidates[0]
+
+
+def choose_beside(source: Source, ask: Ask, request: Request) -> Column | None:
+    """Return a column that accompanies the main one: of several, that nearest to it in height."""
+    if ask.column and not (ask.is_optional and not _matching(source, ask.column)):
+        candidates = _named(source, ask, request)
+    else:
+        candidates = [c for c in _readings(source) if c.quantity in ask.quantities and c.is_mean]
+    return min(candidates, key=lambda c: abs((c.height_m or 0) - (ask.height_m or 0)), default=None)
+
+
+def handle(source: Source, column: Column) -> str:
+    """Return what the `column` key must say to pick this column."""
+    return _handles(source, [column])[0]
+
+
+def _handles(source: Source, columns: list[Column]) -> list[str]:
+    alike = Counter((column.name, column.height_m) for column in source.columns)
+    return list(dict.fromkeys(f"#{c.places[0] + 1}" if alike[c.name, c.height_m] > 1 else c.name for c in columns))
+
+
+def _readings(source: Source) -> list[Column]:
+    """Return the columns that may hold readings."""
+    table = source.table
+    return [
+        column
+        for column in source.columns
+        if (table.kinds[column.places[0]] == "number" or column.extract or column.quantity)
+        and not tells_time(table, column.places[0])
+    ]
+
+
+def _matching(source: Source, wanted: str) -> list[Column]:
+    """Match exactly, then without case and spaces, then without units, then as "#3" for the third."""
+    for fold, sought in (str, wanted), (_loose, _loose(wanted)), (_without_unit, _loose(wanted)):
+        if found := [column for column in source.columns if fold(column.name) == sought != ""]:
+            return found
+    return [c for c in source.columns[: source.table.width] if f"#{c.places[0] + 1}" == wanted]
+
+
+def _named(source: Source, ask: Ask, request: Request) -> list[Column]:
+    assert ask.column is not None
+    if found := _matching(source, ask.column):
+        return found
+    offered = choices(_handles(source, _readings(source) or source.columns))
+    raise InputError(
+        f"{source.table.name} has no column {quoted(ask.column)}. Set {request.key(ask.column_key)} to one of {offered}"
+    )
+
+
+def _loose(name: str) -> str:
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def _without_unit(name: str) -> str:
+    return _loose(re.sub(r"[(\[].*?[)\]]", "", name))
+
+
+def _likely(source: Source, ask: Ask, request: Request) -> list[Column]:
+    """Go by the header, then by the unit, then take the only column that there is."""
+    readings = _readings(source)
+    means = [column for column in readings if column.is_mean]
+    for quantity in ask.quantities:
+        if found := [column for column in means if column.quantity == quantity]:
+            return found
+    kinds = {quantity.kind for quantity in ask.quantities}
+    unnamed = [column for column in means if column.quantity is None]
+    if found := [column for column in unnamed if column.unit and column.unit.kind in kinds]:
+        return found
+    if len(means) == 1 and unnamed and (unnamed[0].unit is None or ask.unit):
+        return unnamed
+    name, label = source.table.name, ask.quantities[0].label
+    if not readings:
+        raise InputError(f"{name} has no column of numbers that could be the {label}. Check the file")
+    raise InputError(
+        f"{name}: no header says which column is the {label}. "
+        f"Set {request.key(ask.column_key)} to one of {choices(_handles(source, readings))}"
+    )
+
+
+def _at_height(source: Source, candidates: list[Column], ask: Ask, request: Request) -> list[Column]:
+    candidates = [replace(c, height_m=c.height_m or source.facts.wind_height_m) for c in candidates]
+    heights = sorted({column.height_m for column in candidates if column.height_m})
+    listed = ", ".join(f"{height:g}" for height in heights)
+    name, key = source.table.name, request.key("height_m")
+    if ask.height_m is None:
+        if len(heights) > 1:
+            raise InputError(f"{name} has wind at several heights. Set {key} to one of {listed}")
+        return candidates
+    found = [column for column in candidates if column.height_m and abs(column.height_m - ask.height_m) <= 0.5]
+    if found := found or [column for column in candidates if not column.height_m]:
+        return found
+    raise InputError(
+        f"{name} has wind at {listed} m, not at {ask.height_m:g} m. "
+        f"Set {key} to the height of the readings; the hub's height is a key of the turbine"
+    )

@@ -1,0 +1,157 @@
+"""Dates and times of day, as they are written around the world."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizing.arrays import Floats
+from sizing.inputs.tables.cells import Cells, distinct, tidy
+from sizing.schema.series import DateOrder
+
+NO_YEAR = 1804
+"""Stands in where dates have no year. It is a leap year, and earlier than any record."""
+
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+_MONTHS = (
+    "jan ene gen янв|feb fév fev фев|mar mär mrz mrt мар|apr avr abr апр|may mai mei mag maj мая май|"
+    "jun juin giu июн|jul juil lug июл|aug aoû aou ago авг|sep set сен|oct okt ott out окт|nov ноя|"
+    "dec déc dez dic дек"
+)
+_MONTH_OF = {name: month for month, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
+_CLOCK = re.compile(
+    r"\D?(\d{1,2})(?:[:h.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)?"
+    r" ?(z|utc|gmt)? ?(?:([-+])(\d{1,2}):?(\d\d)?)?(?: ?\(?(?:([a-z]{1,5})|\[.*\])\)?)?",
+    re.IGNORECASE | re.ASCII,
+)
+# Only abbreviations that stand for one offset wherever they are used.
+_NAMED_OFFSETS_H = {"wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3}
+_NAMED_OFFSETS_H |= {"edt": -4, "mdt": -6, "pdt": -7, "akst": -9, "akdt": -8, "aest": 10, "aedt": 11}
+# Rarer ways to write a stamp, each turned into a date followed by hours:minutes.
+_REWRITES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (r" +(?:-|–|to) +\d.*", ""),
+        (r"^(\d{4})(\d\d)(\d\d)(\d\d):(\d\d)$", r"\1-\2-\3 \4:\5"),
+        (r"^(\d{4})(\d\d)(\d\d)[:T _]?(\d\d)(\d\d)(?:\d\d)?(?!\d)", r"\1-\2-\3 \4:\5"),
+        (r"^(\d{4})(\d\d)(\d\d)[:T _]?(\d\d)$", r"\1-\2-\3 \4:00"),
+        (r"^(\d{4})(\d\d)(\d\d)(?!\d)", r"\1-\2-\3"),
+        (r"^(\d{1,2}:\d\d\S*(?: [AP]M)?) +(\d{1,4}[-/.]\d.*)", r"\2 \1"),
+        (r"^(.*) (\d\d:\d\d:\d\d.*) (\d{4})$", r"\1 \3 \2"),
+        (r"(?<=[A-Za-z]\d{4}):", " "),
+        (r"^(\S+[ T]\d{1,2})[.h](\d\d)(?:\.\d\d)?$", r"\1:\2"),
+        (r"^(\d+[-/.]\d+[-/.]\d+[ T]\d{1,2})h?( ?[AaPp][Mm])?$", r"\1:00\2"),
+    ]
+]
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """Times of day in seconds, and their offsets from UTC in minutes. NaN is none."""
+
+    seconds: Floats
+    offset_minutes: Floats
+
+
+def split_stamps(cells: Cells) -> tuple[list[str], list[str]]:
+    """Part each stamp into its date and its time of day."""
+    texts: list[str] = cells.tolist()
+    probes = texts[:: len(texts) // 20 + 1]
+    if any(text != tidy(text) for text in probes):
+        texts, probes = [tidy(text) for text in texts], [tidy(text) for text in probes]
+    for pattern, replacement in _REWRITES:
+        if any(map(pattern.search, probes)):
+            texts = [pattern.sub(replacement, text) for text in texts]
+            probes = [pattern.sub(replacement, text) for text in probes]
+    cuts = [max(colon - 2, 0) if (colon := text.find(":")) >= 0 else len(text) for text in texts]
+    dates = [text[:cut] for text, cut in zip(texts, cuts, strict=True)]
+    return dates, [text[cut:] for text, cut in zip(texts, cuts, strict=True)]
+
+
+def parse_clocks(cells: list[str] | Cells) -> Clocks:
+    """Read times of day. An empty one is midnight, as spreadsheets write it."""
+    codes, texts = distinct(cells)
+    texts = [tidy(text) for text in texts]
+    ranges = {match[1] for text in texts if (match := re.fullmatch(r"\d\d?:\d\d ?[-–] ?(\d\d?:\d\d)", text))}
+    if len(ranges) > 3:  # Too many to be offsets: these are spans such as 06:00-07:00.
+        texts = [re.split(r" ?[-–]", text)[0] for text in texts]
+    parsed = np.array([_clock(text) for text in texts], float).reshape(-1, 2)
+    return Clocks(parsed[codes, 0], parsed[codes, 1])
+
+
+def date_readings(cells: list[str] | Cells) -> dict[DateOrder, Floats]:
+    """Return the dates under each order, as days since 1970, and NaN where unreadable."""
+    codes, texts = distinct(cells)
+    fields = [_fields(text) for text in texts]
+    orders: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
+    days = {order: np.array([_day(field, order) for field in fields], float) for order in orders}
+    return {order: found[codes] for order, found in days.items()}
+
+
+def likeliest_orders(readings: dict[DateOrder, Floats]) -> list[DateOrder]:
+    """Keep the orders that read the most dates, then those under which the days follow one another."""
+    days = {order: np.unique(found[~np.isnan(found)]) for order, found in readings.items()}
+    most = max(map(len, days.values()))
+    runs = {order: int((np.diff(found) == 1).sum()) for order, found in days.items() if len(found) == most}
+    best = [order for order, count in runs.items() if count >= max(runs.values()) / 2]
+    if len(best) > 1 and most == 1:  # With one day to go by, a year in front is too rare to ask about.
+        best = [order for order in best if order != "year-first"]
+    kept: list[DateOrder] = []
+    for order in best:
+        if not any(np.array_equal(readings[order], readings[other], equal_nan=True) for other in kept):
+            kept.append(order)
+    return kept
+
+
+def days_since_epoch(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Return NaN for a date that does not exist."""
+    year = np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
+    is_valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
+    first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
+    return np.where(is_valid & (first + day <= following), first + np.floor(day) - 1, np.nan)
+
+
+def _clock(text: str) -> tuple[float, float]:
+    if not text:
+        return 0.0, np.nan
+    if not (match := _CLOCK.fullmatch(text)):
+        return np.nan, np.nan
+    hour, minute, second, half, utc, sign, offset_h, offset_minutes, name = match.groups()
+    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    seconds = hours * 3600 + int(minute or 0) * 60 + float((second or "0").replace(",", "."))
+    if seconds > 86400 or int(minute or 0) > 59 or int(offset_h or 0) > 14:
+        return np.nan, np.nan
+    if sign:
+        return seconds, (int(offset_h) * 60 + int(offset_minutes or 0)) * (-1 if sign == "-" else 1)
+    return seconds, 0.0 if utc else _NAMED_OFFSETS_H.get((name or "").lower(), np.nan) * 60
+
+
+def _fields(text: str) -> tuple[list[str], int | None]:
+    """Return a date's numbers, and its month where that is a word."""
+    words = re.findall(r"[^\W\d_]{3,}", text.lower())
+    months = [month for word in words if (month := _MONTH_OF.get(word[:4]) or _MONTH_OF.get(word[:3]))]
+    return re.findall(r"[0-9]+", text[:60]), months[-1] if months else None
+
+
+def _day(fields: tuple[list[str], int | None], order: DateOrder) -> float:
+    numbers, named_month = fields
+    if named_month and numbers:
+        numbers = [numbers[0], str(named_month), *numbers[1:]]
+        order = "year-first" if order == "year-first" and len(numbers[-1]) < 4 else "day-first"
+    if len(numbers) == 2 and order != "year-first":
+        numbers = [*numbers, str(NO_YEAR)]
+    if len(numbers) != 3:
+        return np.nan
+    if len(numbers[0]) == 4 or order == "year-first":
+        year, month, day = map(int, numbers)
+    elif order == "day-first":
+        day, month, year = map(int, numbers)
+    else:
+        month, day, year = map(int, numbers)
+    year += 0 if year >= 100 else 2000 if year < 60 else 1900
+    try:
+        return dt.date(year, month, day).toordinal() - _EPOCH if 1800 <= year <= 2200 else np.nan
+    except (ValueError, OverflowError):
+        return np.nan

@@ -1,0 +1,129 @@
+"""Where the table lies among a file's titles, headers and notes."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from sizing.errors import InputError
+from sizing.inputs.tables.cells import Kind, kind_of
+from sizing.inputs.tables.delimiter import split, spread
+from sizing.inputs.units import parse_unit
+
+_TIME_NAME = re.compile(r"time|date|datum|hour|year|zeit|fecha|^#?\s*(yy|yr|hr)", re.IGNORECASE)
+_ANNOTATION = re.compile(r"heights?.*|units?|avg|smp|std|max|min|tot|wvc|[-=_ ]*|[(\[].*[)\]]", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(#(?!N/?[AV]|\S+[!?]|#)|//)")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`kinds` says what each column mostly holds. The readings are lines[start:stop]."""
+
+    start: int
+    stop: int
+    kinds: list[Kind]
+    names: list[str]
+    annotations: list[list[str]]
+    """Rows between the names and the readings, such as units and heights."""
+
+
+def find_layout(name: str, lines: list[str], delimiter: str, numeric_header_rows: int = 0) -> Layout:
+    """Learn from the body of the file what a row of readings looks like, then find the first and last."""
+    kinds = _column_kinds([split(line, delimiter) for line in spread(lines)])
+    if "number" not in kinds and "date" not in kinds:
+        raise InputError(f"{name} holds no table of numbers. Name a CSV file or a workbook of readings")
+
+    def is_reading(at: int) -> bool:
+        return _is_reading(split(lines[at], delimiter), kinds)
+
+    filled = [at for at, line in enumerate(lines) if line.strip(' "\t' + delimiter) and not is_comment(line)]
+    # A title may be a number or a date, but is not followed by more of the same.
+    run = 1 if "date" in kinds and "number" in kinds else 3
+    first = next((n for n in range(len(filled)) if all(map(is_reading, filled[n : n + run]))), None)
+    if first is None:
+        raise InputError(f"{name} holds no rows of readings. Name a CSV file or a workbook of readings")
+    if _has_numbers_for_names([split(lines[at], delimiter) for at in filled[first : first + 9]]):
+        numeric_header_rows = max(numeric_header_rows, 1)
+    start = filled[min(first + numeric_header_rows, len(filled) - 1)]
+    stop = next(at for at in reversed(filled) if is_reading(at)) + 1
+    above = [split(line, delimiter) for line in _join_quoted(lines[max(start - 12, 0) : start])]
+    names, annotations = _header([row for row in above if any(row)], kinds)
+    return Layout(start, max(stop, start + 1), kinds, names, annotations)
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip()[:1] in "#/" and bool(_COMMENT.match(line))
+
+
+def _column_kinds(rows: list[list[str]]) -> list[Kind]:
+    kinds = [[kind_of(cell) for cell in row] for row in rows]
+    wordless = [row for row in kinds if {"number", "date"} & set(row)]
+    if not wordless:
+        return []
+    width = Counter(len(row) for row in wordless).most_common(1)[0][0]
+    readings = [row for row in wordless if len(row) >= width]
+    found: list[Kind] = []
+    for column in range(width):
+        counts = Counter(row[column] for row in readings)
+        blanks = counts.pop("blank", 0)
+        usual, count = counts.most_common(1)[0] if counts else ("blank", 0)
+        # One word in an empty column is its header.
+        found.append("blank" if usual == "text" and count <= min(blanks, 3) else usual)
+    return found
+
+
+def _is_reading(row: list[str], kinds: list[Kind]) -> bool:
+    found = [kind_of(cell) for cell in row[: len(kinds)]] + ["blank"] * (len(kinds) - len(row))
+    numeric = [kind for kind, usual in zip(found, kinds, strict=True) if usual == "number"]
+    if "date" in kinds:
+        return found[kinds.index("date")] == "date" and (len(row) > 1 or len(kinds) == 1)
+    if numeric[0] not in ("number", "blank") or numeric.count("text") > len(numeric) / 2:
+        return False
+    return "number" in numeric or (len(numeric) == 1 and not re.fullmatch(r"[-=*]{4,}", "".join(row)))
+
+
+def _has_numbers_for_names(rows: list[list[str]]) -> bool:
+    """Spot the header ",1,2" or "2019,2020,2021" above readings."""
+    if len(rows) < 3:
+        return False
+    head, below = rows[0], rows[1:]
+    labels = [int(cell) for cell in head if re.fullmatch(r"[0-9]{1,4}", cell)]
+    if not labels or len(labels) != sum(map(bool, head)):
+        return False
+    if not head[0] and all(row[0] for row in below):
+        return True
+    is_series = len(labels) > 1 and labels == list(range(labels[0], labels[0] + len(labels)))
+    return is_series and all(re.search(r"[.,]", row[0]) for row in below[:2])
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Mend a header in which a quoted name runs over a line's end."""
+    joined: list[str] = []
+    for line in lines:
+        if joined and joined[-1].count('"') % 2 and re.match(r'[^",;\t]+"([,;\t]|$)', line):
+            joined[-1] += " " + line
+        else:
+            joined.append(line)
+    return joined
+
+
+def _header(rows: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[list[str]]]:
+    """Return the row of names, if there is one, and the rows below it."""
+    needed = min(sum(kind != "blank" for kind in kinds), 2)
+    # A note may stand between the header and the readings. Only an index column goes unnamed.
+    rows = [row for row in rows if sum(map(bool, row)) >= needed or (len(row) > 1 and not row[0])]
+    if not rows:
+        return [], []
+    at = len(rows) - 1
+    while at > 0 and _annotates(rows[at], rows[at - 1]):
+        at -= 1
+    return [rows[at][0].lstrip("#% "), *rows[at][1:]], rows[at + 1 :]
+
+
+def _annotates(row: list[str], above: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    if sum(map(bool, above)) < len(cells):
+        return False
+    if any(map(_TIME_NAME.search, cells)) and not any(map(_TIME_NAME.search, above)):
+        return False
+    plain = all(_ANNOTATION.fullmatch(cell) or kind_of(cell) == "number" for cell in cells)
+    return plain or any(map(parse_unit, cells))

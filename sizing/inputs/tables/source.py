@@ -1,0 +1,100 @@
+"""A file, opened once however many tables of the study use it."""
+
+import hashlib
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from sizing.errors import InputError
+from sizing.inputs import text
+from sizing.inputs.request import Request
+from sizing.inputs.tables.columns import Column, describe_columns, legend_of
+from sizing.inputs.tables.delimiter import split
+from sizing.inputs.tables.facts import Facts, find, notes_of, stated_facts, zone_in
+from sizing.inputs.tables.formats import recognise
+from sizing.inputs.tables.stamps import Stamps, read_stamps
+from sizing.inputs.tables.table import Table
+from sizing.inputs.tables.time_columns import TimeColumns
+from sizing.inputs.tables.workbook import sheet_text
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, with what is known of its format, its place and its columns."""
+
+    table: Table
+    format_name: str
+    facts: Facts
+    columns: list[Column]
+    notes: str
+    _stamps: dict[object, Stamps] = field(default_factory=dict)
+
+    def stamps(self, where: TimeColumns, request: Request) -> Stamps:
+        choice = (where.date, request.keys.date_order)
+        if choice not in self._stamps:
+            self._stamps[choice] = read_stamps(self.table, where, request)
+        return self._stamps[choice]
+
+    def zone_of(self, where: TimeColumns) -> str | None:
+        """Return the zone of these stamps. What is said of their own column comes first."""
+        for at in where.places:
+            name = self.table.names[at]
+            header = " ".join([name, *(row[at] for row in self.table.annotations)])
+            in_notes = find(self.notes, rf"\b{name} in (\S+)") if name.isidentifier() else None
+            if zone := zone_in(header) or zone_in(in_notes or legend_of(name, self.notes)):
+                return zone
+            if "local" in name.lower():
+                return None
+        return self.facts.stamps_zone
+
+
+class Shelf:
+    """The files of one study, with the hash of each."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.sha256: dict[str, str] = {}
+        self._sources: dict[object, Source] = {}
+
+    def open_all(self, names: str | tuple[str, ...], request: Request) -> list[Source]:
+        return [self.open(path, request) for path in text.find_files(self.folder, names)]
+
+    def open(self, path: Path, request: Request) -> Source:
+        keys = request.keys
+        choice = (path, keys.sheet, keys.encoding, keys.decimal_mark)
+        if choice not in self._sources:
+            stored = text.read_bytes(path)
+            self.sha256[self._relative(path)] = hashlib.sha256(stored).hexdigest()
+            self._sources[choice] = _source(path.name, _as_text(path, stored, request), request)
+        return self._sources[choice]
+
+    def _relative(self, path: Path) -> str:
+        try:
+            return Path(os.path.relpath(path, self.folder)).as_posix()
+        except ValueError:  # It is on another drive.
+            return path.as_posix()
+
+
+def _as_text(path: Path, stored: bytes, request: Request) -> str:
+    keys, data = request.keys, text.unpack(path, stored)
+    if text.is_workbook(data):
+        if keys.encoding:
+            raise InputError(f"{path.name} is a workbook, which has no encoding. Remove {request.key('encoding')}")
+        return sheet_text(path, data, keys.sheet, request.key("sheet"))
+    if keys.sheet:
+        raise InputError(f"{path.name} is text, which has no sheets. Remove {request.key('sheet')}")
+    return text.decode(path, data, keys.encoding)
+
+
+def _source(name: str, content: str, request: Request) -> Source:
+    known = recognise(content)
+    table = Table(name, content, request, known.numeric_header_rows)
+    if known.names:
+        table.rename(known.names)
+    notes = notes_of(table)
+    facts = replace(stated_facts(notes), **known.facts)
+    if known.read_facts:
+        top = next((line for line in table.preamble if not line.startswith("sep=")), "")
+        read = known.read_facts(notes, split(top, table.delimiter))
+        facts = replace(facts, **{key: value for key, value in read.items() if value is not None})
+    return Source(table, known.name, facts, describe_columns(table, known, facts, notes), notes)

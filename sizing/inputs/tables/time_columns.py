@@ -1,0 +1,123 @@
+"""Which columns of a table tell the time."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sizing.errors import InputError
+from sizing.inputs.request import Request, choices, quoted
+from sizing.inputs.tables.cells import evident_mark, to_number
+from sizing.inputs.tables.table import Table
+
+Style = Literal["text", "serial", "epoch", "split"]
+
+_PARTS = {
+    "year": r"year|yr|yy|.*yyyy|jahr|ann[ée]e|año|ano|anno|jaar|год",
+    "month": r"month|mon?|mm|monat|mois|m[eê]s|mese|maand|месяц",
+    "day": r"day|dy|dd|day of month|tag|jour|d[ií]a|giorno|dag|день",
+    "day_of_year": r"doy|day of year|julian day|jday",
+    "hour": r"(?:hours?|hr|hh?|he|hh24|hh?mm|time|stunde|uhrzeit|heure|hora|ora|uur|час)(?: (?:of day|end\w*"
+    r"|beg\w*|start\w*|utc|lst|local))?",
+    "minute": r"minutes?|min|mi(?: format.*)?|mn|mm|minuto",
+}
+_TIME_NAME = re.compile(r"time|date|datum|stamp|epoch|zeit|fecha|\bdata\b|yyyy|^ts$|^dt$|дата|время", re.I)
+_ROW_NUMBER = re.compile(r"|#|no?\.?|nr\.?|index|idx|row|record|step|period|interval|t|unnamed.*", re.I)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`date` holds a date, with or without its time. `parts` are columns of numbers, such as the hour."""
+
+    style: Style
+    date: int | None
+    clock: int | None
+    parts: dict[str, int]
+
+    @property
+    def places(self) -> list[int]:
+        return [at for at in (self.date, self.clock, *self.parts.values()) if at is not None]
+
+
+def find_time_columns(table: Table, request: Request) -> TimeColumns | None:
+    """Return None for a table whose rows have no dates."""
+    styles = {at: style for at in range(table.width) if (style := _style(table, at))}
+    parts = _parts(table)
+    clocks = [at for at, kind in enumerate(table.kinds) if kind == "clock"]
+    if wanted := request.keys.time_column:
+        named = [at for at in styles if table.label(at).casefold() == wanted.strip().casefold()]
+        if not named:
+            found = choices(table.label(at) for at in styles)
+            remedy = f"Set {request.key('time_column')} to one of {found}"
+            raise InputError(
+                f"{table.name} has no column of dates named {quoted(wanted)}. "
+                + (remedy if styles else f"Remove {request.key('time_column')}")
+            )
+        styles = {named[0]: styles[named[0]]}
+    if styles:
+        # Standard time and UTC have no clock changes, so they are the surer choice.
+        date = min(styles, key=lambda at: not re.search(r"utc|gmt|standard", table.names[at], re.IGNORECASE))
+        clock = min(clocks, key=lambda at: (at < date, at), default=None)
+        within_day = {part: at for part, at in parts.items() if part in ("hour", "minute") and at != date}
+        return TimeColumns(styles[date], date, clock, within_day)
+    if {"month", "day"} <= set(parts) or "day_of_year" in parts:
+        return TimeColumns("split", None, clocks[0] if clocks else None, parts)
+    return None
+
+
+def tells_time(table: Table, at: int) -> bool:
+    """Whether a column holds dates, parts of dates or row numbers, and so no readings."""
+    name = _bare(table.names[at])
+    if _style(table, at) or table.kinds[at] == "clock" or any(re.fullmatch(p, name) for p in _PARTS.values()):
+        return True
+    if at > 0 or table.kinds.count("number") < 2:
+        return False
+    values = sample_numbers(table, at)
+    counts_up = len(values) > 2 and (np.diff(values) > 0).all() and (values == values.round()).all()
+    return bool(counts_up or (table.has_header and _ROW_NUMBER.fullmatch(name)) or _TIME_NAME.search(name))
+
+
+def sample_numbers(table: Table, at: int) -> np.ndarray:
+    cells = [row[at] for row in table.sample]
+    mark = evident_mark(cells) or "."
+    values = np.array([to_number(cell, mark) for cell in cells], float)
+    return values[np.isfinite(values)]
+
+
+def _style(table: Table, at: int) -> Style | None:
+    if table.kinds[at] == "date":
+        return "text"
+    is_named = bool(_TIME_NAME.search(table.names[at]))
+    if table.kinds[at] != "number" or not (is_named or (at == 0 and table.kinds.count("number") > 1)):
+        return None
+    values = sample_numbers(table, at)
+    if not len(values) or not (is_named or (len(values) > 1 and (np.diff(values) >= 0).all() and np.ptp(values))):
+        return None
+    compact = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}"
+    if np.mean([bool(re.fullmatch(compact, f"{value:.0f}")) for value in values]) > 0.9:
+        return "text"
+    low, high = np.quantile(values, [0.05, 0.95])
+    if low > 15_000 and high < 80_000:  # A spreadsheet's days since 1900: from 1941 to 2119.
+        return "serial"
+    return "epoch" if (low > 1e8 and high < 5e9) or (low > 1e11 and high < 5e12) else None
+
+
+def _parts(table: Table) -> dict[str, int]:
+    names = [_bare(name) if kind == "number" else "" for name, kind in zip(table.names, table.kinds, strict=True)]
+    # Of two sets of split columns, take the one in standard time.
+    years = [at for at, name in enumerate(names) if re.fullmatch(_PARTS["year"], name)]
+    first = next((at for at in years[1:] if "standard" in " ".join(table.names[at : at + 5]).lower()), 0)
+    found: dict[str, int] = {}
+    for part, pattern in _PARTS.items():
+        # "MM" is the month, and after the hour the minute; "Min" elsewhere is a minimum.
+        places = range(first, len(names)) if part != "minute" else [found.get("hour", len(names)) + 1]
+        for at in places:
+            if at < len(names) and at not in found.values() and re.fullmatch(pattern, names[at]):
+                found[part] = at
+                break
+    return found
+
+
+def _bare(name: str) -> str:
+    return " ".join(re.sub(r"[(\[].*[)\]]|[_#]", " ", name).lower().split())

@@ -1,0 +1,55 @@
+"""A workbook's sheet as comma-separated text, so that one reader serves both."""
+
+import csv
+import datetime as dt
+import io
+from pathlib import Path
+from typing import Any
+
+from sizing.errors import InputError
+from sizing.inputs.request import choices, quoted
+
+# A sheet is held as a full rectangle, however empty.
+_MAX_CELLS = 50_000_000
+
+
+def sheet_text(path: Path, data: bytes, sheet: str | None, sheet_key: str) -> str:
+    """Return the named sheet, or else the one that holds far more rows than any other."""
+    from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = _named(path, book.sheet_names, sheet, sheet_key) if sheet else book.sheet_names
+        sheets = {name: book.get_sheet_by_name(name) for name in names}
+        tallest = max(found.height for found in sheets.values())
+        tables = [name for name, found in sheets.items() if found.height >= tallest / 10]
+        if len(tables) > 1:
+            raise InputError(f"{path.name} has several sheets. Set {sheet_key} to one of {choices(tables)}")
+        last_row, last_column = sheets[tables[0]].end or (0, 0)
+        if last_row * last_column > _MAX_CELLS:
+            raise InputError(f"{path.name} spans more than {_MAX_CELLS:,} cells. Save the table as CSV")
+        rows = sheets[tables[0]].to_python(skip_empty_area=False)
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in the library's Rust is not an Exception.
+        raise InputError(
+            f"{path.name} cannot be read as a workbook ({error}). Save it again as .xlsx, with no password"
+        ) from None
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_as_text(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _named(path: Path, names: list[str], sheet: str, sheet_key: str) -> list[str]:
+    if found := [name for name in names if name.strip().casefold() == sheet.strip().casefold()]:
+        return found[:1]
+    raise InputError(f"{path.name} has no sheet {quoted(sheet)}. Set {sheet_key} to one of {choices(names)}")
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, dt.timedelta):  # How a sheet holds 24:00.
+        hours, minutes = divmod(round(cell.total_seconds() / 60), 60)
+        return f"{hours}:{minutes:02}"
+    return " ".join(str(cell).replace("\x00", "").split())
