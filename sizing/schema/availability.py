@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 from sizing.schema.base import Fault, NonNegative, Positive, Section, Whole, idle, key
+from sizing.schema.sizes import MAX_COUNT
 
 _EQUIPMENT_TABLES = ("turbine", "diesel", "pv", "battery", "grid")
 
@@ -12,7 +13,7 @@ _EQUIPMENT_TABLES = ("turbine", "diesel", "pv", "battery", "grid")
 class Part(Section):
     """Something that can fail but is not sized, such as an inverter or a bus."""
 
-    count: Whole = key(1, "The number of identical units.", ge=1, le=100_000)
+    count: Whole = key(1, "The number of identical units.", ge=1, le=MAX_COUNT)
     mttf_h: Positive = key(..., "A unit's mean time to failure.")
     mttr_h: Positive = key(..., "A unit's mean time to repair.")
     storm_mttf_h: Positive | None = key(None, "Replaces storms.failure_factor for this part.")
@@ -99,6 +100,10 @@ class Availability(Section):
     def faults(self) -> Iterator[Fault]:
         yield from self._name_faults()
         yield from self._shape_faults()
+        for name, gate in self.gate.items():
+            for source in gate.inputs:
+                if gate.kind == "capacity" and (source in self.gate or source in self.part):
+                    yield f"gate.{name}.inputs", f"has {source!r}, which has no rating. Move it to an or gate"
         woken: set[str] = set()
         for name, trigger in self.trigger.items():
             for standby in trigger.wakes:

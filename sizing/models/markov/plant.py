@@ -1,0 +1,138 @@
+"""From a study's equipment and its table [availability] to a fault tree."""
+
+from collections.abc import Iterator, Mapping
+
+from sizing.errors import InputError
+from sizing.models import fleet
+from sizing.models.markov.tree import FaultTree, Leaf, Standby, Threshold, UnitRates
+from sizing.schema.availability import Availability, Gate, Part
+from sizing.schema.base import Fault
+from sizing.schema.study import Study
+
+_FIRM_KINDS = ("diesel", "grid", "battery")
+_NEVER_FAILS = fleet.Rates(0.0, 0.0, 0.0, 0.0)
+
+
+def unit_ratings_kw(study: Study, design: fleet.Designs) -> dict[str, float]:
+    """Return the rated power of one unit of each equipment. The battery's is the most that it gives."""
+    ratings_kw = {name: float(fleet.units(study, design, name)[1][0]) for name in study.equipment()}
+    if study.battery:
+        ratings_kw["battery"] = float(fleet.battery_power_kw(study, design)[0][0])
+    return ratings_kw
+
+
+def firm_power_kw(study: Study, design: fleet.Designs) -> dict[str, float]:
+    """Return the total power of each installed type that can be had at will, unlike wind and sun."""
+    totals_kw = {
+        name: _units(study, design, name) * rating_kw
+        for name, rating_kw in unit_ratings_kw(study, design).items()
+        if name.partition(".")[0] in _FIRM_KINDS
+    }
+    return {name: total_kw for name, total_kw in totals_kw.items() if total_kw > 0}
+
+
+def default_gates(study: Study, design: fleet.Designs, demand_kw: float) -> dict[str, Gate]:
+    """Supply is lost when nothing that makes power works, or when the firm power is below the demand.
+
+    Firm equipment that falls short even when all of it works is all needed.
+    """
+    sources = tuple(name for name in study.equipment() if name != "battery" and _units(study, design, name))
+    if not sources:
+        raise InputError("availability: the design has nothing that makes power. Give some source a size")
+    gates = {"no_source": Gate(kind="and", inputs=sources)}
+    firm_kw = firm_power_kw(study, design)
+    if (needs_kw := min(demand_kw, sum(firm_kw.values()))) > 0:
+        gates["short_of_firm_power"] = Gate(kind="capacity", inputs=tuple(firm_kw), needs_kw=needs_kw)
+    return {"supply_lost": Gate(kind="or", inputs=tuple(gates)), **gates}
+
+
+def fault_tree(study: Study, design: fleet.Designs, table: Availability) -> FaultTree:
+    """Build the tree of one design, from a table that has gates, each capacity gate with its `needs_kw`."""
+    rates = fleet.failure_rates(study) | {name: _part_rates(study, part) for name, part in table.part.items()}
+    units = {name: _units(study, design, name) for name in study.equipment()}
+    units |= {name: part.count for name, part in table.part.items()}
+    if faults := list(_faults(study, table, units, rates)):
+        raise InputError(*(f"availability.{path}: {problem}" for path, problem in faults))
+
+    standbys = {
+        name: Standby(trigger.when, trigger.running, 1 / trigger.rest_mttf_h if trigger.rest_mttf_h else 0.0)
+        for trigger in table.trigger.values()
+        for name in trigger.wakes
+    }
+    named = {name for _, name in table.references()}
+    leaves = {}
+    for name in filter(named.__contains__, units):
+        own = rates.get(name, _NEVER_FAILS)
+        unit_rates = UnitRates((own.failure, own.storm_failure), (own.repair, own.storm_repair))
+        leaves[name] = Leaf(units[name], unit_rates, standbys.get(name))
+    ratings_kw = unit_ratings_kw(study, design)
+    gates = {name: _threshold(gate, units, ratings_kw) for name, gate in table.gate.items()}
+    return FaultTree(leaves, gates, table.top_gates()[0])
+
+
+def describe_gate(gate: Gate) -> str:
+    """Say in words when a gate fails."""
+    inputs = ", ".join(gate.inputs)
+    if gate.kind == "capacity":
+        return f"less than {gate.needs_kw:,.6g} kW works among {inputs}"
+    if gate.k_failed:
+        return f"at least {gate.k_failed} are down among {inputs}"
+    if gate.k_working:
+        return f"fewer than {gate.k_working} work among {inputs}"
+    return f"all are down among {inputs}" if gate.kind == "and" else f"any is down among {inputs}"
+
+
+def _units(study: Study, design: fleet.Designs, name: str) -> int:
+    return int(fleet.units(study, design, name)[0][0])
+
+
+def _part_rates(study: Study, part: Part) -> fleet.Rates:
+    storms = study.storms
+    failure_factor, repair_factor = (storms.failure_factor, storms.repair_factor) if storms else (1.0, 1.0)
+    return fleet.Rates(
+        1 / part.mttf_h,
+        1 / part.mttr_h,
+        1 / part.storm_mttf_h if part.storm_mttf_h else failure_factor / part.mttf_h,
+        1 / part.storm_mttr_h if part.storm_mttr_h else repair_factor / part.mttr_h,
+    )
+
+
+def _input_count(gate: Gate, units: Mapping[str, int]) -> int:
+    """A gate is one input. So is equipment of size 0, which is always down."""
+    return sum(units.get(name) or 1 for name in gate.inputs)
+
+
+def _threshold(gate: Gate, units: Mapping[str, int], ratings_kw: Mapping[str, float]) -> Threshold:
+    if gate.needs_kw is not None:
+        return Threshold({name: ratings_kw[name] for name in gate.inputs}, gate.needs_kw)
+    inputs = _input_count(gate, units)
+    k_failed = gate.k_failed or (1 if gate.kind == "or" else inputs)
+    return Threshold(dict.fromkeys(gate.inputs, 1.0), gate.k_working or inputs - k_failed + 1)
+
+
+def _faults(
+    study: Study, table: Availability, units: Mapping[str, int], rates: Mapping[str, fleet.Rates]
+) -> Iterator[Fault]:
+    """Yield what is wrong between the table and the rest of the study."""
+    known = [*units, *table.gate]
+    for path, name in table.references():
+        if name not in known:
+            yield path, f"has the unknown name {name!r}. Choose from {', '.join(known)}"
+    for name, gate in table.gate.items():
+        inputs = _input_count(gate, units)
+        for k_name, k in (("k_failed", gate.k_failed), ("k_working", gate.k_working)):
+            if k is not None and k > inputs:
+                yield f"gate.{name}.{k_name}", f"is {k}, but the gate has {inputs} units. Lower it"
+    in_tree = {name for gate in table.gate.values() for name in gate.inputs}
+    in_tree |= {trigger.when for trigger in table.trigger.values() if trigger.when}
+    for name, trigger in table.trigger.items():
+        for standby in filter(units.__contains__, trigger.wakes):
+            if standby not in rates:
+                yield f"trigger.{name}.wakes", f"has {standby}, which never fails. Give it mttf_h and mttr_h"
+            elif standby not in in_tree and units[standby]:
+                yield f"trigger.{name}.wakes", f"has {standby}, which is in no gate. Add it to one"
+    if study.storms is None:
+        reason = "would have no effect: there is no [storms]. Remove it"
+        for name, part in table.part.items():
+            yield from ((f"part.{name}.{key}", reason) for key in part.given("storm_mttf_h", "storm_mttr_h"))
+        yield from ((key, reason) for key in table.given("storm_durations_h"))
