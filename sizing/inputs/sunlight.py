@@ -1,5 +1,7 @@
 """The table [solar]: output per kWp, as read or as worked out from irradiance."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sizing.arrays import DAYS_PER_YEAR, Floats
@@ -39,10 +41,10 @@ def coordinates(place: Place, records: list[Record]) -> tuple[float, float] | No
     return None if latitude is None or longitude is None else (latitude, longitude)
 
 
-def output_of(
+def with_output(
     record: Record, solar: Solar, where: tuple[float, float] | None, site_offset_minutes: int | None, request: Request
-) -> tuple[Floats, str]:
-    """Return kW per kWp at each of the record's steps, NaN in its gaps, and a few words on the panels."""
+) -> tuple[Record, str]:
+    """Return the record with output per kWp among its series, and a few words on the panels."""
     quantity = record.main.quantity
     idle = {units.OUTPUT: (*PLANE_KEYS, *PANEL_KEYS), units.ON_PANELS: PLANE_KEYS}.get(quantity, ())
     if given := solar.given(*idle):
@@ -53,7 +55,7 @@ def output_of(
             )
         )
     if quantity is units.OUTPUT:
-        return record.values, ""
+        return record, ""
     on_panels_w_m2, panels = np.nan_to_num(record.values), ""
     if quantity is units.GLOBAL:
         mounting = _mounting(record, solar, where, request)
@@ -62,7 +64,8 @@ def output_of(
     output = model.output_kw_per_kwp(
         on_panels_w_m2, _air_c(record, request), solar.temperature_coefficient_per_c, solar.losses_fraction
     )
-    return np.where(np.isnan(record.values), np.nan, output), panels
+    output = np.where(np.isnan(record.values), np.nan, output)
+    return replace(record, series=record.series | {units.OUTPUT: output}), panels
 
 
 def doubt_noon(name: str, output_kw_per_kwp: Floats, request: Request) -> None:

@@ -34,7 +34,7 @@ class Air(Section):
     humidity_column: Header | None = key(None, "The humidity's header, where it is not recognised.")
 
     def idle_keys(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         if self.temperature_c is not None:
             found |= idle(["temperature_column", "temperature_unit"], "temperature_c fixes the temperature")
         if self.pressure_hpa is not None:

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from sizing.arrays import DAYS_PER_YEAR, MONTH_OF_DAY, Floats
 from sizing.errors import InputError
 from sizing.inputs import sunlight, units
-from sizing.inputs.asks import read_table, wind_height_m
+from sizing.inputs.asks import read_table
 from sizing.inputs.records import gaps
 from sizing.inputs.records.record import Record
 from sizing.inputs.records.sense import runs
@@ -75,9 +75,9 @@ def inspect_file(files: list[str], role: Role, keys: dict[str, Any], site: dict[
     values, mean, quantity = record.values, record.mean, record.main.quantity
     where = sunlight.coordinates(place, [record])
     if isinstance(series, Solar) and (where or quantity is not units.GLOBAL or series.given("tilt_deg")):
-        values = sunlight.output_of(record, series, where, None, request)[0]
+        values = sunlight.with_output(record, series, where, None, request)[0].series[units.OUTPUT]
         mean, quantity = mean if quantity is units.OUTPUT else float(np.nanmean(values)), units.OUTPUT
-    height_m = wind_height_m(record, series.height_m, request) if isinstance(series, Wind) else None
+    height_m = record.height_m if role == "wind" else None
     gaps_h = _gap_hours(record)
     whole_years = _whole_years(record, values, request)
     return Inspection(
@@ -136,7 +136,7 @@ def _whole_years(record: Record, values: Floats, request: Request) -> int:
     leap_day = needed_leap_day(record, None)
     years = lay_on_years(record, None, {leap_day} if leap_day else set(), as_study)
     try:
-        gaps.filled(record.name, years, values, as_study, dark_at_night=request.table == "solar")
+        gaps.filled(record.name, years, values, as_study)
     except InputError as error:
         request.warnings.append(f"A study would stop here. {error}")
         return 0

@@ -16,7 +16,7 @@ LONG_GAP_H = 24
 MOST_MISSING = 0.1
 
 
-def filled(name: str, years: Years, values: Floats, request: Request, dark_at_night: bool = False) -> Floats:
+def filled(name: str, years: Years, values: Floats, request: Request, is_air: bool = False) -> Floats:
     """Return [year, step] values without gaps. The end of the last year joins the start of the first.
 
     Up to 3 hours, a straight line. Up to 24, the same hours of the nearest day. Longer, and only if
@@ -31,7 +31,7 @@ def filled(name: str, years: Years, values: Floats, request: Request, dark_at_ni
     # Start at a reading, so that no gap runs over the end.
     origin = int(np.argmax(~np.isnan(laid)))
     known = np.roll(laid.ravel(), -origin)
-    if dark_at_night:
+    if request.table == "solar" and not is_air:
         _darken(name, known, origin, per_day, request)
     starts, lengths = runs(np.isnan(known))
     if len(starts):

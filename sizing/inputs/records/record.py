@@ -8,6 +8,7 @@ from sizing.arrays import Floats, Ints
 from sizing.errors import InputError
 from sizing.inputs.records import sense
 from sizing.inputs.records.readings import Channel, Readings, from_source, from_values
+from sizing.inputs.records.steps import usual_phase_s
 from sizing.inputs.records.timeline import Calendar, Timeline, timeline_of
 from sizing.inputs.request import Request, counted, quoted
 from sizing.inputs.tables.choose import Ask
@@ -105,7 +106,7 @@ def _values(part: Readings, quantity: Quantity, timeline: Timeline, request: Req
 def _slots(name: str, timeline: Timeline) -> tuple[float, Ints]:
     """Return the middle of the first step, and the step in which each reading lies."""
     step_s, middles_s = timeline.step_minutes * 60, timeline.middles_s
-    phase_s = float(np.bincount(np.round(middles_s % step_s).astype(np.int64)).argmax())
+    phase_s = usual_phase_s(middles_s - step_s / 2, step_s) + step_s / 2
     # A reading on the grid of a finer step belongs to the step that holds it, not to the nearest stamp.
     lag = np.round((middles_s - phase_s) / step_s, 4)
     slots = {"start": np.floor(lag + 0.01), "end": np.ceil(lag - 0.01)}.get(timeline.stamps_at, np.round(lag))

@@ -8,8 +8,8 @@ from sizing.inputs import units
 from sizing.inputs.records.readings import Channel, Readings
 from sizing.inputs.request import Request, counted
 
-_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
-_CODES += (9900, 888, 8888, 7777, 6999, 7999, 32767, 32768, 65535)
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9900, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999)
+_CODES = (*_NINES, 888, 8888, 7777, 6999, 7999, 32767, 32768, 65535)
 _MOST_IMPOSSIBLE = 0.01
 _STUCK_H = 24
 

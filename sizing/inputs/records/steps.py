@@ -33,6 +33,12 @@ def stamped_step_minutes(name: str, seconds: Floats) -> int:
     return nearest
 
 
+def usual_phase_s(seconds: Floats, step_s: int) -> int:
+    """Return how long after a whole step most stamps come: none, where many are on the step."""
+    counts = np.bincount(np.round(seconds % step_s).astype(np.int64))
+    return 0 if counts[0] >= counts.max() / 2 else int(counts.argmax())
+
+
 def unstamped_step_minutes(name: str, numbers: Floats, request: Request) -> int:
     """Return the step at which the rows fill a year. Their daily cycle tells one year from several."""
     if request.keys.step_minutes:

@@ -10,7 +10,7 @@ from sizing.arrays import DAYS_PER_YEAR, Floats
 from sizing.errors import InputError
 from sizing.inputs.records import clock
 from sizing.inputs.records.readings import Readings
-from sizing.inputs.records.steps import stamped_step_minutes, unstamped_step_minutes
+from sizing.inputs.records.steps import stamped_step_minutes, unstamped_step_minutes, usual_phase_s
 from sizing.inputs.request import Request
 from sizing.inputs.tables.dates import NO_YEAR
 from sizing.inputs.tables.facts import zone_of_hours
@@ -57,15 +57,16 @@ def timeline_of(name: str, parts: list[Readings], site_zone: str | None, request
         raise InputError(f"{name}: the files are in different time zones. Join only files of one kind")
     zone, step_s = zones.pop(), step_minutes * 60
     seconds = np.round(seconds / 60) * 60
-    to_middle_s, stamps_at = _to_middle(seconds, step_s, parts[0], any(s.at_end for s in stamped), request)
+    offset_minutes: int | None
     if np.isnan(offsets).mean() < 0.5:
         seconds, offset_minutes = _from_offsets(name, seconds, offsets, request)
         stated_zone = zone_of_hours(offset_minutes / 60) if np.nanmax(np.abs(offsets)) else None
     else:
         seconds = _in_standard_time(name, seconds, zone or site_zone, step_s, request)
-        year = clock.year_of(np.median(seconds))
+        year = clock.year_of(float(np.median(seconds)))
         offset_minutes = clock.standard_offset_minutes(zone, year) if zone else None
         stated_zone = zone if zone and (offset_minutes or "/" in zone) else None
+    to_middle_s, stamps_at = _to_middle(seconds, step_s, parts[0], any(s.at_end for s in stamped), request)
     middles_s, calendar = _as_one_year(seconds + to_middle_s)
     return Timeline(middles_s, step_minutes, offset_minutes, calendar, stamps_at, stated_zone)
 
@@ -79,7 +80,7 @@ def _to_middle(seconds: Floats, step_s: int, first: Readings, shows_end: bool, r
         return facts.instant_after_h * 3600, "instant"
     if marks is None and (shows_end or _runs_to_new_year(seconds, step_s, first)):
         marks = "end"
-    if marks is None and (seconds % step_s != 0).mean() > 0.5:
+    if marks is None and usual_phase_s(seconds, step_s):
         return 0.0, "instant"
     return (-step_s / 2, "end") if marks == "end" else (step_s / 2, "start")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sizing.arrays import DAYS_PER_YEAR, Floats, Ints
+from sizing.arrays import DAYS_PER_YEAR, Bools, Floats, Ints
 from sizing.inputs.records.clock import year_of
 from sizing.inputs.records.record import Record
 from sizing.inputs.request import Request
@@ -22,6 +22,9 @@ class Years:
     numbers: list[int]
     steps: Ints
     is_dated: bool
+
+    def only(self, rows: Ints) -> "Years":
+        return Years([self.numbers[row] for row in rows], self.steps[rows], self.is_dated)
 
     def take(self, values: Floats) -> Floats:
         return np.where(self.steps >= 0, values[self.steps], np.nan)
@@ -64,9 +67,8 @@ def lay_on_years(record: Record, site_offset_minutes: int | None, kept_days: set
     is one of `kept_days` and in the record's last year; the days after it then come one later.
     """
     steps, per_day = local_steps(record, site_offset_minutes), 1440 // record.step_minutes
-    per_year, days = DAYS_PER_YEAR * per_day, steps // per_day
-    dropped = [day for day in leap_days(record, steps) if day not in kept_days or days[-1] - day > DAYS_PER_YEAR]
-    kept = np.flatnonzero(~np.isin(days, dropped))
+    per_year = DAYS_PER_YEAR * per_day
+    kept = np.flatnonzero(~_dropped(record, steps, kept_days))
     if not len(kept):
         kept = np.arange(len(steps))
     first_year, first = _first_place(record, int(steps[kept[0]]), per_day)
@@ -93,6 +95,21 @@ def lay_on_years(record: Record, site_offset_minutes: int | None, kept_days: set
     skipped = ", ".join(map(str, numbers[~is_held][:10]))
     request.warnings.append(f"{record.name} has next to no readings in {skipped}; those years are left out")
     return Years(numbers[is_held].tolist(), years.steps[is_held], is_dated)
+
+
+def _dropped(record: Record, steps: Ints, kept_days: set[int]) -> Bools:
+    """Mark the steps of 29 February: by local time or, where the file skips the day, by its own."""
+    per_day, own_first = 1440 // record.step_minutes, local_steps(record, None)[0]
+    is_dropped = np.zeros(len(steps), bool)
+    for day in leap_days(record, steps):
+        own, local = (
+            slice(max(day * per_day - first, 0), max((day + 1) * per_day - first, 0)) for first in (own_first, steps[0])
+        )
+        if len(record.values[own]) == per_day and np.isnan(record.values[own]).all():
+            is_dropped[own] = True
+        elif day not in kept_days or steps[-1] // per_day - day > DAYS_PER_YEAR:
+            is_dropped[local] = True
+    return is_dropped
 
 
 def _first_place(record: Record, step: int, per_day: int) -> tuple[int, int]:

@@ -26,8 +26,6 @@ class Ask:
     unit_key: str = "unit"
     only_with: str | None = None
     """The kind that the main column must be of, for this one to be of use."""
-    is_optional: bool = False
-    """Whether `column` may be in another file than this."""
 
 
 def choose_main(source: Source, ask: Ask, request: Request) -> Column:
@@ -45,7 +43,9 @@ def choose_main(source: Source, ask: Ask, request: Request) -> Column:
 
 def choose_beside(source: Source, ask: Ask, request: Request) -> Column | None:
     """Return a column that accompanies the main one: of several, that nearest to it in height."""
-    if ask.column and not (ask.is_optional and not _matching(source, ask.column)):
+    if ask.column and ask.column_key.startswith("air."):  # It may be in the study's other weather file.
+        candidates = _matching(source, ask.column)
+    elif ask.column:
         candidates = _named(source, ask, request)
     else:
         candidates = [c for c in _readings(source) if c.quantity in ask.quantities and c.is_mean]

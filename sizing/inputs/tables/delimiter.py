@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from itertools import pairwise
 
 from sizing.errors import InputError
 from sizing.inputs.request import Request, quoted
@@ -41,11 +42,11 @@ def find_delimiter(name: str, lines: list[str], request: Request) -> tuple[str, 
     usual = [mark for mark in "\t;|" if sum(mark in line.strip(" ") for line in sample) > len(sample) / 2]
     delimiter = max(usual or ",;\t|", key=lambda mark: _count_values(sample, mark))
     values = _count_values(sample, delimiter)
-    if values < len(sample) / 2:
+    if values <= len(sample):
         # A spreadsheet that missed the delimiter saves each row as one cell.
         unwrapped = [(split(line, delimiter) or [""])[0] for line in sample]
         inner = max(",;\t", key=lambda mark: _count_values(unwrapped, mark))
-        if _count_values(unwrapped, inner) > len(sample):
+        if _count_values(unwrapped, inner) > 1.5 * len(sample):
             return inner, [_first_cell(line, delimiter) for line in lines]
     if not usual and _count_values([_GAP.sub("\t", line.strip()) for line in sample], "\t") > values:
         return "\t", [_GAP.sub("\t", line.strip().removeprefix("# ")) for line in lines]
@@ -88,5 +89,5 @@ def _is_one_column(name: str, lines: list[str], sample: list[str], request: Requ
 
 def _counts_up(lines: list[str]) -> bool:
     firsts = [cell for line in lines if re.fullmatch(r"[0-9]{1,9}", cell := tidy(line).split(",")[0])]
-    steps = Counter(int(after) - int(before) for before, after in zip(firsts, firsts[1:], strict=False))
+    steps = Counter(int(after) - int(before) for before, after in pairwise(firsts))
     return steps[1] >= max(len(firsts) - 2, 2)

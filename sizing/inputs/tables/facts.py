@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from sizing.inputs.tables.cells import kind_of
 from sizing.inputs.tables.delimiter import split
@@ -39,7 +40,7 @@ def notes_of(table: Table) -> str:
     rows = [split(line, table.delimiter) for line in table.preamble]
     if table.has_header:
         rows = [row for row in rows if row[1:] != table.names[1 : len(row)] or len(row) < 2]
-    pairs = [*zip(rows, rows[1:], strict=False), (table.names, table.sample[0] if table.sample else [])]
+    pairs = [*pairwise(rows), (table.names, table.sample[0] if table.sample else [])]
     lines = [
         f"{name}: {value}"
         for names, values in pairs

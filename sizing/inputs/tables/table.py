@@ -153,7 +153,7 @@ class Table:
             row = split(lines[at], self.delimiter)
             if row == layout.names and len(starts) == 1:
                 lines[at] = ""
-            elif row[0] == lead and len(row) > 1:
+            elif row[0] == lead and len(row) > 1 and "number" not in map(kind_of, row):
                 starts.append(at)
         if len(starts) == 1:
             return layout
@@ -170,7 +170,7 @@ class Table:
         for row in np.flatnonzero(cells != ""):
             if kind_of(cells[row]) == "number":
                 raise InputError(
-                    f"{self.place(row)} has more cells than the table has columns, as when numbers hold "
+                    f"{self.place(int(row))} has more cells than the table has columns, as when numbers hold "
                     "commas. Save it with semicolons between the cells, or give each column a header"
                 )
 

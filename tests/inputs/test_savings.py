@@ -1,0 +1,202 @@
+"""One load, saved as people and their spreadsheets save it."""
+
+import datetime as dt
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pytest
+import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from input_files import LOAD_KW, YEAR, iso, load_of, look, measure, rows, write
+
+from sizing.errors import InputError
+from sizing.inputs import text
+from sizing.schema.load import Load
+
+TIMES, VALUES = YEAR[:480], LOAD_KW[:480]
+HEAD = "time,Load (kW)\n"
+BODY = rows(iso(TIMES), VALUES)
+CLEAN = HEAD + BODY
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+GROUPED = [f"{value:,.2f}" for value in VALUES]
+
+
+def zipped(**members: str) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def workbook(**sheets) -> bytes:
+    packed = io.BytesIO()
+    with xlsxwriter.Workbook(packed) as book:
+        styles = {dt.datetime: "dd/mm/yyyy hh:mm", dt.date: "dd/mm/yyyy", dt.time: "hh:mm"}
+        styles = {kind: book.add_format({"num_format": style}) for kind, style in styles.items()}
+        for name, table in sheets.items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(table):
+                for column, cell in enumerate(row):
+                    sheet.write(at + 1, column + 1, cell, styles.get(type(cell)))
+    return packed.getvalue()
+
+
+SHEET = [["time", "Load\n(kW)"], *zip(TIMES.to_pydatetime(), VALUES, strict=True)]
+SAVINGS = {
+    **{name: CLEAN.replace("time", "Période").encode(name) for name in ["utf-8-sig", "utf-16", "utf-16-be"]},
+    "cp1252": CLEAN.replace("time", "Période").encode("cp1252"),
+    "cp1251": EUROPEAN.replace("time;Load (kW)", "Дата и время;Нагрузка посёлка, кВт").encode("cp1251"),
+    "CRLF": CLEAN.replace("\n", "\r\n"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "blank rows": CLEAN.replace("\n", "\n\n,\n"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", " | "),
+    "spaces": CLEAN.replace(",", "   ").replace("T", " "),
+    "stray spaces": CLEAN.replace(",", " , ").replace("\n", " \n "),
+    "upper case": CLEAN.upper(),
+    "decimal commas": "sep=;\n" + EUROPEAN,
+    "quoted decimal commas": '"' + EUROPEAN.replace(";", '","').replace("\n", '"\n"')[:-1],
+    "thousands": HEAD + rows(iso(TIMES), [f'"{value}"' for value in GROUPED]),
+    "thousands by points": "time;kW\n"
+    + rows(iso(TIMES), [value.translate({44: ".", 46: ","}) for value in GROUPED], between=";"),
+    "thousands by spaces": "time;kW\n"
+    + rows(iso(TIMES), [value.translate({44: "\u202f", 46: ","}) for value in GROUPED], between=";"),
+    "title and notes": 'Village "North", 2019\n2019\n\n' + CLEAN + "\nTotal,123456\nSource: the co-op, 2020\n",
+    "comments": "# exported\n" + HEAD + BODY.replace("2019-01-05T00", "# meter changed\n2019-01-05T00"),
+    "unit row": "time,Load\n,kW\n" + BODY,
+    "header over two lines": 'time,"Load\n(kW)"\n' + BODY,
+    "repeated header": HEAD + BODY.replace("2019-01-05T00", HEAD + "2019-01-05T00"),
+    "index column": ",time,load_kw\n" + rows(range(480), iso(TIMES), VALUES),
+    "columns swapped": "Load [kW],time\n" + rows(VALUES, iso(TIMES)),
+    "trailing delimiters": CLEAN.replace("\n", ",,\n"),
+    "rows wrapped in quotes": '"' + CLEAN.replace("\n", '";;\n"')[:-1],
+    "newest first": HEAD + rows(iso(TIMES)[::-1], VALUES[::-1]),
+    "watts": "time,demand_W\n" + rows(iso(TIMES), VALUES * 1000),
+    "a row for each day": "Date,"
+    + ",".join(f"HE{hour} " for hour in range(1, 25))
+    + ",Total\n"
+    + ",kW" * 24
+    + "\n"
+    + rows(TIMES[::24].date, *VALUES.reshape(-1, 24).T, range(20)),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "zip": zipped(notes="A station", table=CLEAN),
+    "workbook": workbook(Notes=[["Read me"]], Load=[["A title"], [], *SHEET]),
+    "workbook, date and time apart": workbook(
+        Load=[["Date", "Time", "kW"], *zip(TIMES.date, TIMES.time, VALUES, strict=True)]
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SAVINGS)
+def test_every_saving_gives_the_clean_result(tmp_path, name):
+    found = look(tmp_path, SAVINGS[name])
+    assert (found.start, found.end, found.readings) == ("2019-01-01 00:00", "2019-01-21 00:00", 480)
+    assert (found.mean, found.maximum) == pytest.approx((VALUES.mean(), VALUES.max()))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        rows(LOAD_KW),
+        "load\n" + rows(LOAD_KW).replace(".", ","),
+        rows(LOAD_KW).replace(".", ","),
+        "Load, kW\n" + rows(LOAD_KW).replace(".", ","),
+        "load\n" + rows(LOAD_KW).replace("\n", "\n\n"),
+        "hour,load\n" + rows(range(8760), LOAD_KW),
+        rows(range(1, 8761), LOAD_KW, between=" "),
+    ],
+    ids=["bare", "commas", "bare commas", "unit after a comma", "spaced out", "counted", "counted, no header"],
+)
+def test_a_year_without_stamps(tmp_path, content):
+    assert np.array_equal(load_of(tmp_path, content, unit="kW").load_kw, [LOAD_KW])
+
+
+@pytest.mark.parametrize("levels", [(15, 15), (0, 100), (0, 0), (1.125, 2), (0, 9999)])
+@pytest.mark.parametrize("hours", [1, 12, 4380])
+def test_square_waves_are_left_as_they_are(tmp_path, levels, hours):
+    wave = np.resize(np.repeat(levels, hours), 8760)
+    found = load_of(tmp_path, "load\n" + rows(f"{value:g}" for value in wave), unit="kW")
+    assert np.array_equal(found.load_kw, [wave])
+    assert not found.repairs
+
+
+def test_an_empty_line_in_a_whole_year_is_a_gap(tmp_path):
+    found = load_of(tmp_path, "kW\n" + rows([*LOAD_KW[:99], "", *LOAD_KW[100:]]))
+    assert found.load_kw[0, 99] == pytest.approx((LOAD_KW[98] + LOAD_KW[100]) / 2)
+
+
+@pytest.mark.parametrize(("mark", "mean"), [(",", 1.2395), (".", 1239.5)])
+def test_numbers_that_read_either_way_need_the_key(tmp_path, mark, mean):
+    content = "time;kW\n" + rows(iso(TIMES), [f"1,{n:03}" for n in range(480)], between=";")
+    with pytest.raises(InputError, match=r"1,000.*load\.decimal_mark"):
+        load_of(tmp_path, content)
+    assert look(tmp_path, content, decimal_mark=mark).mean == pytest.approx(mean)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "is empty"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a text file"),
+        ("<html><body>Error 429</body></html>", "not a table"),
+        (gzip.compress(CLEAN.encode())[:-40], "damaged archive"),
+        (HEAD, "no table of numbers"),
+        (CLEAN.replace(".", ","), "line 2 has more cells"),
+        (CLEAN.replace("T03:00,", 'T03:00,"', 1), "line 5: a quotation mark"),
+        (CLEAN.replace("T03:00,", "T03:00,about ", 1), r"line 5: .about .*load\.missing_values"),
+        (CLEAN.replace("01-02T03", "01-32T03"), "line 29: .2019-01-32T03:00. is not a date"),
+        (CLEAN.replace(" (kW)", ""), r'load\.unit to one of "W", "kW", "MW"'),
+        ("time,a (kW),b (kW)\n" + rows(iso(TIMES), VALUES, VALUES), r'load\.column to one of "a \(kW\)", "b'),
+        (workbook(North=SHEET, South=SHEET), r'load\.sheet to one of "North", "South"'),
+        (CLEAN + rows(iso(TIMES), VALUES + 1), "mixes meters"),
+        ("kW\n" + rows(LOAD_KW[1:]), r"8,759 readings do not make a year.*load\.step_minutes"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
+)
+def test_a_refusal_names_the_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=message):
+        load_of(tmp_path, content)
+
+
+def test_keys_pick_the_sheet_and_the_encoding(tmp_path):
+    book = workbook(North=SHEET[:200], South=SHEET)
+    assert look(tmp_path, book, sheet="south").readings == 480
+    content = ("time,Łódź (kW)\n" + BODY).encode("cp1250")
+    assert look(tmp_path, content, encoding="cp1250").column == "Łódź (kW)"
+
+
+def test_a_glob_with_backslashes_joins_files_and_hashes_each(tmp_path):
+    (tmp_path / "meter").mkdir()
+    for name, part in ("b", slice(0, 5000)), ("a", slice(4990, None)):
+        write(tmp_path, HEAD + rows(iso(YEAR[part]), LOAD_KW[part]), f"meter/{name}.csv")
+    found = measure(tmp_path, load=Load(file="meter\\*.csv"))
+    assert np.array_equal(found.load_kw, [LOAD_KW])
+    assert list(found.sha256) == ["meter/a.csv", "meter/b.csv"]
+
+
+@pytest.mark.parametrize("pack", [str.encode, lambda content: gzip.compress(content.encode())])
+def test_a_file_past_the_limit_is_refused(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(text, "MAX_BYTES", len(CLEAN) - 1)
+    with pytest.raises(InputError, match="the limit for one file"):
+        load_of(tmp_path, pack(CLEAN))
+
+
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@given(
+    st.sampled_from(["CRLF", "decimal commas", "unit row", "spaces"]),
+    st.lists(st.tuples(st.integers(0, 400), st.integers(0, 20), st.text('019,;.:-"\n\te#T/ é', max_size=6))),
+)
+def test_damage_gives_a_result_or_our_own_error(tmp_path_factory, name, edits):
+    content = SAVINGS[name][:900]
+    for at, length, insert in edits:
+        content = content[:at] + insert + content[at + length :]
+    try:
+        found = look(tmp_path_factory.getbasetemp(), content)
+    except InputError as error:
+        assert "data.csv" in str(error)
+    else:
+        assert 0 <= found.mean < np.inf
