@@ -1,1 +1,54 @@
-"""Design stand-alone power systems: wind, solar, battery and diesel."""
+"""Design stand-alone power systems: wind, solar, battery and diesel.
+
+Only the names in `__all__` are public. They load on first use, so that `sizing --help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sizing.errors import InputError
+from sizing.version import __version__
+
+if TYPE_CHECKING:
+    from sizing.inputs.study_file import build_study, load_study
+    from sizing.reports.result import Result, load_result
+    from sizing.schema.study import Study
+    from sizing.solvers.problem import SizingProblem
+    from sizing.workflows.run import run, simulate
+    from sizing.workflows.sensitivity import sensitivity
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SizingProblem",
+    "Study",
+    "__version__",
+    "build_study",
+    "load_result",
+    "load_study",
+    "run",
+    "sensitivity",
+    "simulate",
+]
+
+_HOMES = {
+    "Result": "reports.result",
+    "SizingProblem": "solvers.problem",
+    "Study": "schema.study",
+    "build_study": "inputs.study_file",
+    "load_result": "reports.result",
+    "load_study": "inputs.study_file",
+    "run": "workflows.run",
+    "sensitivity": "workflows.sensitivity",
+    "simulate": "workflows.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sizing' has no attribute {name!r}")
+    return getattr(import_module(f"sizing.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -53,10 +53,18 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
             ).popitem()[1]
         except (ValueError, RecursionError):
             if text[0] in "[{\"'":
-                raise InputError(
-                    f'--set {setting}: not a TOML value. Write 5, "text", [1, 2] or {{max=8}}'
-                ) from None
+                raise InputError(f'--set {setting}: not a TOML value. Write 5, "text", [1, 2] or {{max=8}}') from None
             values[path] = text
+    return values
+
+
+def parse_lists(settings: Iterable[str]) -> dict[str, Any]:
+    """Turn each PATH=[A, B] into a list. The brackets may be left out."""
+    values = parse_settings(settings)
+    for path, value in values.items():
+        if not isinstance(value, list):
+            items = value.split(",") if isinstance(value, str) else []
+            values[path] = [parse_settings([f"{path}={item}"])[path] for item in items] or [value]
     return values
 
 
@@ -85,9 +93,7 @@ def _parse(file: Path, text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         found = re.search(r"line (\d+)", str(error))
-        line = text.rstrip().split("\n")[
-            min(int(found[1]), text.rstrip().count("\n") + 1) - 1 if found else -1
-        ]
+        line = text.rstrip().split("\n")[min(int(found[1]), text.rstrip().count("\n") + 1) - 1 if found else -1]
         hint = next((hint for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, line)), None)
         if "twice" in str(error) or "overwrite" in str(error):
             hint = "Give each key and each table once"

@@ -44,9 +44,7 @@ def curve_notes(study: Study) -> tuple[list[str], list[str]]:
             continue
         last_m_s, last_kw = turbine.curve_m_s[-1], turbine.curve_kw[-1]
         if min(turbine.curve_kw) < 0:
-            repairs.append(
-                f"turbine.{name}: a standby draw of up to {-min(turbine.curve_kw):g} kW counts as 0."
-            )
+            repairs.append(f"turbine.{name}: a standby draw of up to {-min(turbine.curve_kw):g} kW counts as 0.")
         if (turbine.cut_out_m_s or 0) > last_m_s:
             repairs.append(
                 f"turbine.{name}: the curve ends at {last_m_s:g} m/s; "
@@ -68,9 +66,7 @@ def _from_catalogue(name: str, turbine: Turbine) -> dict[str, Any]:
     if wanted not in by_name:
         close = difflib.get_close_matches(wanted, by_name, n=1, cutoff=0.4)
         hint = f"Did you mean {close[0]}? " if close else ""
-        raise InputError(
-            f'turbine.{name}.model = "{turbine.model}" is unknown. {hint}`sizing turbines` lists them'
-        )
+        raise InputError(f'turbine.{name}.model = "{turbine.model}" is unknown. {hint}`sizing turbines` lists them')
     entry = by_name[wanted]
     if turbine.rated_kw not in (None, entry.rated_kw):
         raise InputError(f"turbine.{name}.rated_kw differs from the model's {entry.rated_kw:g} kW. Remove it")

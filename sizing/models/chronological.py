@@ -11,8 +11,8 @@ from sizing.models.kernel import layout
 from sizing.models.kernel.layout import LANES
 from sizing.models.kernel.year import run_full, run_plain
 from sizing.models.outages import draw_outages
-from sizing.models.totals import Totals
-from sizing.models.weather import Weather
+from sizing.models.totals import EXTREMES, Totals
+from sizing.models.weather import Weather, steps_per_year
 from sizing.schema.study import Study
 
 WARM_UP_H = 240
@@ -29,14 +29,19 @@ class Simulation:
         self.design_fields = packing.design_fields(study, designs, peak_kw, real)
         self.unit_fields = [packing.unit_fields(study, designs, name) for name in self.names]
         self.channels = packing.weather_channels(study, weather, real)
-        counts = [int(fields["count"].max()) if fields else 0 for fields in self.unit_fields]
+        counts = [int(fields["count"].max()) for fields in self.unit_fields]
         self.outages = draw_outages(study, weather, self.names, counts)
         self.shape = len(weather.sample_years), fleet.design_count(designs)
 
     def totals(self) -> Totals:
         """Return arrays shaped [design, sample year]."""
         _, totals = self._settled_run()
-        return {name: values.reshape(self.shape).T for name, values in totals.items()}
+        # A compact profile stands for a whole year.
+        per_year = steps_per_year(self.study.dispatch.step_minutes) / self.weather.steps
+        return {
+            name: values.reshape(self.shape).T * (1 if name in EXTREMES else per_year)
+            for name, values in totals.items()
+        }
 
     def trace(self) -> tuple[Any, Any]:
         """Return the first lane's `TRACE` by step, and its `UNITS_TRACE` by step and equipment."""
@@ -50,9 +55,7 @@ class Simulation:
         battery, lanes = self.study.battery, np.arange(self.shape[0] * self.shape[1])
         capacity_kwh = np.tile(fleet.installed(self.study, self.designs, "battery"), self.shape[0])
         if battery is None or battery.initial_soc is not None:
-            start_kwh = capacity_kwh * (
-                battery.initial_soc - battery.min_soc if battery and battery.initial_soc else 0
-            )
+            start_kwh = capacity_kwh * (battery.initial_soc - battery.min_soc if battery and battery.initial_soc else 0)
             return start_kwh, self._run(lanes, start_kwh)[1]
 
         # The year's last days, from empty, nearly always end where the whole year does.
@@ -71,9 +74,7 @@ class Simulation:
         run_again(np.flatnonzero(start_kwh - end_kwh > rounding_kwh), np.zeros(len(lanes)))
         return start_kwh, totals
 
-    def _run(
-        self, lanes: Ints, stored_kwh: Floats, first_step: int = 0, traces: Any = None
-    ) -> tuple[Floats, Totals]:
+    def _run(self, lanes: Ints, stored_kwh: Floats, first_step: int = 0, traces: Any = None) -> tuple[Floats, Totals]:
         """Return the lanes' last charge and their totals."""
         if not len(lanes):
             return stored_kwh, {}
@@ -100,12 +101,8 @@ class Simulation:
                 history: Floats = np.zeros(
                     (end - first, len(starters), starters["min_run_steps"].max(), LANES), self.real
                 )
-                run_full(
-                    *shared, starters, history, self.weather.sample_years, traces or self._empty_traces(0)
-                )
-        totals = {
-            name: values.ravel()[: len(lanes)] for name, values in self._unpack(blocks, equipment).items()
-        }
+                run_full(*shared, starters, history, self.weather.sample_years, traces or self._empty_traces(0))
+        totals = {name: values.ravel()[: len(lanes)] for name, values in self._unpack(blocks, equipment).items()}
         return blocks["stored_kwh"].ravel()[: len(lanes)].astype(float), totals
 
     def _pack(self, lanes: Ints, stored_kwh: Floats) -> tuple[Any, Any]:
@@ -148,13 +145,9 @@ class Simulation:
             totals["insecure_h"] = sums[:, layout.INSECURE_STEPS] * step_h
         if stability.disturbs_frequency:
             worst = blocks["worst_rocof"], blocks["worst_dip_hz"], blocks["worst_rise_hz"]
-            totals["rocof_hz_per_s"], totals["dip_hz"], totals["rise_hz"] = bounded_extremes(
-                self.study, *worst
-            )
+            totals["rocof_hz_per_s"], totals["dip_hz"], totals["rise_hz"] = bounded_extremes(self.study, *worst)
         if stability.fault_duration_s:
-            totals["clearing_s"] = np.minimum(
-                np.sqrt(blocks["least_clearing_s2"], dtype=float), LONGEST_CLEARING_S
-            )
+            totals["clearing_s"] = np.minimum(np.sqrt(blocks["least_clearing_s2"], dtype=float), LONGEST_CLEARING_S)
             totals["swing_deg"] = np.degrees(blocks["worst_swing_rad"], dtype=float)
         return totals
 
@@ -162,9 +155,7 @@ class Simulation:
         return np.zeros(steps, layout.TRACE), np.zeros((steps, len(self.names)), layout.UNITS_TRACE)
 
 
-def bounded_extremes(
-    study: Study, rocof: Floats, dip_hz: Floats, rise_hz: Floats
-) -> tuple[Floats, Floats, Floats]:
+def bounded_extremes(study: Study, rocof: Floats, dip_hz: Floats, rise_hz: Floats) -> tuple[Floats, Floats, Floats]:
     """Give a collapse finite figures: all of the nominal frequency, lost in a tenth of a second."""
     nominal_hz = study.stability.nominal_hz
     return (

@@ -88,7 +88,5 @@ def grid_is_open(grid: Grid | None, steps: int) -> Floats:
     is_open = np.ones(steps)
     for block in grid.blocks if grid else ():
         since_start_h = hours - block.start_h + 1e-9
-        is_open[
-            (since_start_h >= 0) & (np.fmod(since_start_h, block.every_h or math.inf) < block.duration_h)
-        ] = 0
+        is_open[(since_start_h >= 0) & (np.fmod(since_start_h, block.every_h or math.inf) < block.duration_h)] = 0
     return is_open

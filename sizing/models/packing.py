@@ -57,14 +57,16 @@ def design_fields(study: Study, designs: Designs, peak_kw: float, real: type) ->
 def unit_fields(study: Study, designs: Designs, name: str) -> dict[str, Floats]:
     """Return the fields of one type of equipment, for each design."""
     if name == ABSENT:
-        return {}
+        return dict.fromkeys(["count", "up"], np.zeros(fleet.design_count(designs))) | {
+            "sets_per_kw": np.ones(fleet.design_count(designs))
+        }
     count, size = fleet.units(study, designs, name)
     fields = {"count": count, "up": count, "rated_kw": size}
     item, nominal_hz = study.at(name), study.stability.nominal_hz
     if isinstance(item, Diesel):
         floor_kw = size * item.min_load_fraction
         fields |= {
-            "sets_per_kw": np.divide(1, size, out=np.zeros_like(size), where=size > 0),
+            "sets_per_kw": 1 / np.where(size > 0, size, 1),
             "floor_kw": floor_kw,
             "floor_l": size * item.idle_fuel_l_per_kw_hour + floor_kw * item.fuel_l_per_kwh,
             "span_l": (size - floor_kw) * item.fuel_l_per_kwh,
@@ -145,8 +147,6 @@ def is_plain(study: Study) -> bool:
         and study.grid is None
         and dispatch.strategies == ("load-following",)
         and dispatch.max_renewable_share == 1
-        and not any(
-            d.min_run_h > dispatch.step_h or d.start_failure_probability for d in study.diesel.values()
-        )
+        and not any(d.min_run_h > dispatch.step_h or d.start_failure_probability for d in study.diesel.values())
         and not (stability.keep_secure or stability.fault_duration_s)
     )

@@ -10,3 +10,6 @@ Totals = dict[str, Floats]
     diesel.NAME.kwh, diesel.NAME.hours, diesel.NAME.starts (summed over the sets),
     insecure_h, rocof_hz_per_s, dip_hz, rise_hz, clearing_s, swing_deg (the year's worst).
 """
+
+EXTREMES = frozenset({"longest_outage_h", "rocof_hz_per_s", "dip_hz", "rise_hz", "clearing_s", "swing_deg"})
+"""The totals that are a year's worst value, not a sum."""

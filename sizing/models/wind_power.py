@@ -58,9 +58,7 @@ def cut_out_m_s(turbine: Turbine) -> float:
     return turbine.cut_out_m_s or (turbine.curve_m_s or [0])[-1]
 
 
-def turbine_power_kw(
-    turbine: Turbine, hub_m_s: Floats, density_kg_m3: Value = STANDARD_DENSITY_KG_M3
-) -> Floats:
+def turbine_power_kw(turbine: Turbine, hub_m_s: Floats, density_kg_m3: Value = STANDARD_DENSITY_KG_M3) -> Floats:
     """Return one turbine's output after losses. A standby draw counts as 0.
 
     A curve is read at the speed that carries the same power in standard air, v (ρ ÷ 1.225)^⅓.
@@ -75,8 +73,6 @@ def turbine_power_kw(
         share = np.minimum(a + (b + c * equivalent_m_s) * equivalent_m_s, 1) * (equivalent_m_s > cut_in_m_s)
         power_kw = turbine.unit_kw * np.where(equivalent_m_s >= turbine.rated_m_s, 1, share)
     else:
-        caught_kw = (
-            density_kg_m3 * swept_area_m2(turbine) * (turbine.power_coefficient or 0) * hub_m_s**3 / 2000
-        )
+        caught_kw = density_kg_m3 * swept_area_m2(turbine) * (turbine.power_coefficient or 0) * hub_m_s**3 / 2000
         power_kw = np.minimum(caught_kw, turbine.unit_kw) * (hub_m_s >= cut_in_m_s)
     return np.maximum(power_kw, 0) * (hub_m_s <= cut_out_m_s(turbine)) * (1 - turbine.loss_fraction)

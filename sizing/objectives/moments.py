@@ -62,9 +62,7 @@ def estimate(study: Study, designs: Designs, moments: Moments) -> tuple[Floats, 
     means = moments.means.T[:, None, :]
     spreads = moments.spreads.transpose(2, 1, 0)
     nudged = np.concatenate([means, means + _NUDGE * np.nan_to_num(spreads)], axis=1)
-    metrics = np.array(
-        list(compute_metrics(study, designs, dict(zip(moments.names, nudged, strict=True))).values())
-    )
+    metrics = np.array(list(compute_metrics(study, designs, dict(zip(moments.names, nudged, strict=True))).values()))
     values = metrics[:, 0]
     with np.errstate(invalid="ignore"):
         errors = np.sqrt(np.square(metrics[:, 1:] - values[:, None]).sum(axis=1)) / _NUDGE

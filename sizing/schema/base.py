@@ -69,13 +69,7 @@ class Section(BaseModel):
         yield path, self
         for name in type(self).model_fields:
             value = getattr(self, name)
-            inner = (
-                value
-                if isinstance(value, dict)
-                else dict(enumerate(value))
-                if isinstance(value, tuple)
-                else {}
-            )
+            inner = value if isinstance(value, dict) else dict(enumerate(value)) if isinstance(value, tuple) else {}
             for step, item in [(name, value), *((f"{name}.{key}", item) for key, item in inner.items())]:
                 if isinstance(item, Section):
                     yield from item.sections(f"{path}{step}.")

@@ -18,12 +18,8 @@ class Equipment(Section):
 
     mttf_h: Hours | None = key(None, "Mean time to failure, in calendar hours.")
     mttr_h: Hours | None = key(None, "Mean time to repair.")
-    storm_mttf_h: Hours | None = key(
-        None, "Mean time to failure in a storm; overrides `storms.failure_factor`."
-    )
-    storm_mttr_h: Hours | None = key(
-        None, "Mean time to repair in a storm; overrides `storms.repair_factor`."
-    )
+    storm_mttf_h: Hours | None = key(None, "Mean time to failure in a storm; overrides `storms.failure_factor`.")
+    storm_mttr_h: Hours | None = key(None, "Mean time to repair in a storm; overrides `storms.repair_factor`.")
 
     def faults(self) -> Iterator[Fault]:
         if self.mttf_h is not None:
@@ -97,3 +93,9 @@ class Grid(Equipment):
     co2_kg_per_kwh: NonNegative = key(0.0, "The emissions of imported energy.")
     charges_battery: Switch = key(False, "Keep the battery full from the link, for the link's outages.")
     blocks: tuple[Block, ...] = key((), "Planned outages.")
+
+
+class ConverterRating(Section):
+    """How the converters of the battery and of doubly-fed turbines are rated from their duty."""
+
+    share_of_hours: Fraction = key(0.99, "The reported rating covers this share of the year.", gt=0)

@@ -38,9 +38,7 @@ METRICS = {
         is_loss=True,
     ),
     "lolp": Metric("Outage share of time", "", "That time as a share of the year.", is_loss=True),
-    "lolf_per_year": Metric(
-        "Outages", "1/year", "Separate losses of load.", needs="chronology", is_loss=True
-    ),
+    "lolf_per_year": Metric("Outages", "1/year", "Separate losses of load.", needs="chronology", is_loss=True),
     "eens_kwh_per_year": Metric("Unserved energy", "kWh/year", "Energy not served.", is_loss=True),
     "unserved_fraction": Metric("Unserved share", "", "Energy not served ÷ demand.", is_loss=True),
     "longest_outage_h": Metric(
@@ -69,9 +67,7 @@ METRICS = {
         "1 − (diesel and grid energy ÷ energy served), never below 0.",
         higher_is_better=True,
     ),
-    "dumped_kwh_per_year": Metric(
-        "Dumped energy", "kWh/year", "Curtailed and dumped energy: all that is not stored."
-    ),
+    "dumped_kwh_per_year": Metric("Dumped energy", "kWh/year", "Curtailed and dumped energy: all that is not stored."),
     "battery_cycles_per_year": Metric(
         "Battery cycles", "1/year", "(Energy in + energy out, at the bus) ÷ (2 × capacity)."
     ),
@@ -95,9 +91,7 @@ METRICS = {
         higher_is_better=True,
         needs="frequency",
     ),
-    "max_frequency_hz": Metric(
-        "Highest frequency", "Hz", "Likewise, after a load rejection.", needs="frequency"
-    ),
+    "max_frequency_hz": Metric("Highest frequency", "Hz", "Likewise, after a load rejection.", needs="frequency"),
     "critical_clearing_time_s": Metric(
         "Critical clearing time",
         "s",
@@ -115,12 +109,8 @@ def _known_metric(name: str) -> str:
     if name not in METRICS:
         close = [known for known in METRICS if known.startswith(name.lower())]
         close = close or difflib.get_close_matches(name.lower(), METRICS, n=1)
-        raise ValueError(
-            "is not a metric. " + (f"Did you mean {close[0]}?" if close else f"Use {', '.join(METRICS)}")
-        )
+        raise ValueError("is not a metric. " + (f"Did you mean {close[0]}?" if close else f"Use {', '.join(METRICS)}"))
     return name
 
 
-MetricName = Annotated[
-    str, AfterValidator(_known_metric), WithJsonSchema({"type": "string", "enum": list(METRICS)})
-]
+MetricName = Annotated[str, AfterValidator(_known_metric), WithJsonSchema({"type": "string", "enum": list(METRICS)})]

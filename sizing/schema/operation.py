@@ -27,9 +27,7 @@ class Dispatch(Section):
     diesel_off_needs_battery: Switch = key(
         True, "The last set stops only while the battery's converter is rated for the load."
     )
-    max_renewable_share: Fraction = key(
-        1.0, "The most of each step's load that wind, sun and battery may carry."
-    )
+    max_renewable_share: Fraction = key(1.0, "The most of each step's load that wind, sun and battery may carry.")
 
     @property
     def strategies(self) -> tuple[Strategy, ...]:

@@ -74,16 +74,16 @@ class Search(Section):
     )
     method: Literal["auto", "enumerate", "genetic"] = key("auto", "Auto enumerates where that is affordable.")
     seed: Whole = key(0, "Fixes every random draw.", ge=0, le=2**32 - 1)
-    population: Whole | None = key(
-        None, "The genetic search's population. Unset, it suits the space.", ge=4, le=2000
-    )
+    population: Whole | None = key(None, "The genetic search's population. Unset, it suits the space.", ge=4, le=2000)
     max_designs: Whole | None = key(
         None, "The genetic search stops after this many designs, before its polish.", ge=4, le=1_000_000
     )
     screen: Literal["none", "compact"] = key("none", "First rank the designs on a compact wind profile.")
+    screen_days: Whole = key(30, "The length of that profile.", ge=2, le=200)
+    short_list: Whole = key(100, "How many designs go on from it to the full record.", ge=2, le=100_000)
     alternatives: Whole = key(0, "How many clearly different good designs to list.", ge=0, le=20)
     alternatives_within: Positive = key(0.05, "They are within this share of the best first objective.", le=1)
-    niche_radius: Positive = key(0.25, "They differ by at least this share of some size's range.", le=1)
+    niche_radius: Positive = key(0.25, "They lie at least this far apart, with each size's range counted as 1.", le=1)
 
     def faults(self) -> Iterator[Fault]:
         if len(set(self.objectives)) < len(self.objectives):
@@ -93,6 +93,8 @@ class Search(Section):
         found = {}
         if self.method == "enumerate":
             found |= idle(["population", "max_designs"], "the method is enumerate")
+        if self.screen == "none":
+            found |= idle(["screen_days", "short_list"], "there is no screen")
         if not self.alternatives:
             found |= idle(["alternatives_within", "niche_radius"], "alternatives is 0")
         return found

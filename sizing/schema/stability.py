@@ -19,9 +19,7 @@ class Stability(Section):
     load_rejection_fraction: Fraction = key(0.0, "A sudden loss of load, as a share of the load.")
     wind_drop_fraction: Fraction = key(0.0, "A sudden fall of the wind's power, as a share of it.")
     unit_trip: Switch = key(False, "The loss of the largest running set.")
-    fault_duration_s: Positive | None = key(
-        None, "A short circuit at the bus, cleared after this time.", le=2
-    )
+    fault_duration_s: Positive | None = key(None, "A short circuit at the bus, cleared after this time.", le=2)
 
     nominal_hz: Number = key(50.0, "The nominal frequency.", ge=10, le=400)
     max_rocof_hz_per_s: Positive | None = key(None, "A step is insecure if frequency would change faster.")

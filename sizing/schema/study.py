@@ -9,13 +9,14 @@ from pydantic import Field, PrivateAttr, StringConstraints
 from sizing.schema.availability import Availability
 from sizing.schema.base import Fault, Section, idle, key
 from sizing.schema.battery import Battery
-from sizing.schema.equipment import Diesel, Equipment, Grid, Pv
+from sizing.schema.equipment import ConverterRating, Diesel, Equipment, Grid, Pv
 from sizing.schema.load import Load
 from sizing.schema.metrics import METRICS, MetricName, Needs
 from sizing.schema.operation import Dispatch, Storms
 from sizing.schema.place import Air, Place, Solar
 from sizing.schema.search import Economics, Limit, Reliability, Search, Sensitivity
 from sizing.schema.stability import Stability
+from sizing.schema.synthesis import Compact, Storage
 from sizing.schema.turbine import Turbine
 from sizing.schema.wind import Wind
 
@@ -49,6 +50,9 @@ class Study(Section):
     search: Search = Field(default_factory=Search)
     sensitivity: Sensitivity | None = None
     availability: Availability | None = None
+    storage: Storage | None = None
+    compact: Compact | None = None
+    converter_rating: ConverterRating | None = None
 
     _file: Path | None = PrivateAttr(None)
 
@@ -105,6 +109,10 @@ class Study(Section):
         for path, name in [*wanted, *(("search.objectives", name) for name in self.search.objectives)]:
             if lacking := self.lacks(METRICS[name].needs):
                 yield path, f"cannot be honoured: {name} needs {lacking}. Set that, or choose another metric"
+        if self.search.screen == "compact" and not (self.turbine and self.wind and not self.wind.is_random):
+            yield "search.screen", "needs turbines and a wind record to compact. Remove it"
+        if self.search.screen == "compact" and self.reliability.method != "chronological":
+            yield "search.screen", 'needs reliability.method = "chronological". Remove one of them'
         if self.turbine:
             yield from self.missing(["wind"], "the turbines need it")
         if self.pv:
@@ -147,6 +155,8 @@ class Study(Section):
             self.availability or self.at("battery.topology")
         ):
             found["storms"] = "no equipment has mttf_h"
+        if not (self.battery or any(turbine.doubly_fed for turbine in self.turbine.values())):
+            found["converter_rating"] = "there is no battery and no doubly-fed turbine"
         if not self.turbine:
             found["air"] = "there are no turbines"
         return found

@@ -26,9 +26,7 @@ class Turbine(Equipment):
     curve_kw: tuple[Number, ...] | None = key(None, "The power at each of those speeds.", min_length=2)
     cut_in_m_s: NonNegative | None = key(None, "The speed at which it starts.")
     rated_m_s: Positive | None = key(None, "The speed of rated power; selects the parabola.")
-    cut_out_m_s: Positive | None = key(
-        None, "The speed at which it stops. A table's last power holds up to it."
-    )
+    cut_out_m_s: Positive | None = key(None, "The speed at which it stops. A table's last power holds up to it.")
     power_coefficient: Positive | None = key(None, "Cp; selects power by swept area.", le=0.593)
     swept_area_m2: Positive | None = key(None, "The swept area, in place of the rotor's measures.")
     axis: Literal["horizontal", "vertical"] = key("horizontal", "The rotor's axis.")

@@ -67,6 +67,8 @@ def with_values(study: Study, values: Mapping[str, Any]) -> Study:
 def put(tables: dict[str, Any], path: str, value: Any) -> None:
     *parents, name = path.split(".")
     for parent in parents:
+        if value is None and parent not in tables:
+            return
         tables = tables.setdefault(parent, {})
         if not isinstance(tables, dict):
             raise InputError(f"{path}: {parent} holds a value, not a table. Set the whole of {parent}")
@@ -79,9 +81,7 @@ def put(tables: dict[str, Any], path: str, value: Any) -> None:
 def as_tables(value: Any) -> Any:
     """Copy a study, or tables, as plain tables of the keys that were given."""
     if isinstance(value, Section):
-        value = {
-            name: getattr(value, name) for name in type(value).model_fields if name in value.model_fields_set
-        }
+        value = {name: getattr(value, name) for name in type(value).model_fields if name in value.model_fields_set}
     if isinstance(value, Range):
         return value._asdict()
     if isinstance(value, Mapping):
@@ -122,15 +122,11 @@ def _explain(tables: dict[str, Any], detail: Any) -> tuple[Place, str]:
             place,
             f"format = {_shown(detail['input'])} is unknown to this version, which reads 1. Upgrade sizing",
         )
-    remedy = (
-        _REMEDIES.get(detail["type"], "").format(**detail.get("ctx", {})) or f"is not valid: {detail['msg']}"
-    )
+    remedy = _REMEDIES.get(detail["type"], "").format(**detail.get("ctx", {})) or f"is not valid: {detail['msg']}"
     remedy = remedy.replace("at least 1e-09", "above 0")
     if detail["type"] == "less_than_equal" and detail["ctx"]["le"] <= 1:
         remedy += " (a share, not per cent: 0.05 is 5 %)"
-    return place, f"{path} {remedy}" if "[key]" in detail[
-        "loc"
-    ] else f"{path} = {_shown(detail['input'])} {remedy}"
+    return place, f"{path} {remedy}" if "[key]" in detail["loc"] else f"{path} = {_shown(detail['input'])} {remedy}"
 
 
 def _place_in(tables: Any, location: Place, is_missing: bool) -> Place:

@@ -112,9 +112,13 @@ class Book:
 
     def leader(self, rows: Ints) -> int:
         """Return the best of these rows, or if none is feasible, the nearest to it."""
+        return int(self.ranked(rows)[0])
+
+    def ranked(self, rows: Ints) -> Ints:
+        """Sort rows: the feasible by their objectives, then the rest by how near they come."""
         points = self.points(self.front_metrics, rows)
         keys = self.ids[rows], *points.T[::-1], self.violation(rows), ~self.is_feasible(rows)
-        return int(rows[np.lexsort(keys)[0]])
+        return rows[np.lexsort(keys)]
 
 
 def direction(metric: str) -> int:

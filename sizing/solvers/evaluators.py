@@ -23,9 +23,7 @@ def precision(site: Site) -> type:
     """Return single precision, which is twice as fast, where sampling error dwarfs its rounding."""
     study = site.study
     largest_kwh = allowed_values(study.battery.capacity_kwh)[-1] if study.battery else 0
-    is_resolved = (
-        largest_kwh <= _MOST_STEPS_OF_PEAK_IN_SINGLE * site.record.load_kw.max() * study.dispatch.step_h
-    )
+    is_resolved = largest_kwh <= _MOST_STEPS_OF_PEAK_IN_SINGLE * site.record.load_kw.max() * study.dispatch.step_h
     return np.float32 if is_random(site) and is_resolved else np.float64
 
 

@@ -1,6 +1,7 @@
 """Search a space too large to enumerate: pymoo's GA or NSGA-II, then a polish of what they found."""
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -43,20 +44,10 @@ def progress_of(book: Book) -> dict[str, float | None]:
 def polish(problem: BookProblem) -> bool:
     """Try the neighbours of the best design, then of the front. Return whether any was new."""
     book, before = problem.book, len(problem.book)
-    most = int(design_budget(book) * (1 + _POLISH_SHARE))
-    shape = book.space.shape
-    moves = _moves(len(shape))
-    # Long strides cross the ridges that a limit draws through a fine grid.
-    strides = [
-        stride for stride in (1, 2, 3, 5, 8, 16, 32, 64, 256, 1024) if stride <= max(shape.max() // 8, 1)
-    ]
-    reach = 0
-    while reach < len(strides) and (reach == 0 or len(book) < most):
-        best = book.leader(np.arange(len(book)))
-        scaled = np.minimum(strides[reach], np.maximum(shape // 8, 1))
-        problem.rows(_neighbours(book, np.array([best]), moves * scaled), "Polishing")
-        reach = reach + 1 if book.leader(np.arange(len(book))) == best else 0
-
+    search = book.study.search
+    most = 2 * search.short_list if search.screen == "compact" else int(design_budget(book) * (1 + _POLISH_SHARE))
+    climb(problem, lambda: book.leader(np.arange(len(book))), most)
+    moves = _moves(len(book.space.shape))
     while len(book) < most:
         near = _neighbours(book, book.front(np.arange(len(book))), moves[np.abs(moves).sum(axis=1) <= 2])
         new = near[~np.isin(book.space.ids(near), book.ids)]
@@ -64,6 +55,20 @@ def polish(problem: BookProblem) -> bool:
             break
         problem.rows(new[: most - len(book)], "Polishing")
     return len(book) > before
+
+
+def climb(problem: BookProblem, leader: Callable[[], int], most_designs: int) -> None:
+    """Try the leader's neighbours until it stays the same. Past `most_designs`, try only the nearest."""
+    book, shape = problem.book, problem.book.space.shape
+    moves = _moves(len(shape))
+    # Long strides cross the ridges that a limit draws through a fine grid.
+    longest = np.maximum(shape // 8, 1)
+    strides = [stride for stride in (1, 2, 3, 5, 8, 16, 32, 64, 256, 1024) if stride <= longest.max()]
+    reach = 0
+    while reach < len(strides) and (reach == 0 or len(book) < most_designs):
+        best = leader()
+        problem.rows(_neighbours(book, np.array([best]), moves * np.minimum(strides[reach], longest)), "Polishing")
+        reach = reach + 1 if leader() == best else 0
 
 
 def _moves(axes: int) -> Ints:
@@ -78,11 +83,7 @@ def _neighbours(book: Book, rows: Ints, moves: Ints) -> Ints:
     """Return the distinct designs that the moves reach, those of the shortest moves first."""
     space = book.space
     moves = moves[np.argsort(np.count_nonzero(moves, axis=1), kind="stable")]
-    indices = (
-        (moves[:, None] + space.indices(book.ids[rows]))
-        .reshape(-1, len(space.shape))
-        .clip(0, space.shape - 1)
-    )
+    indices = (moves[:, None] + space.indices(book.ids[rows])).reshape(-1, len(space.shape)).clip(0, space.shape - 1)
     return indices[np.sort(np.unique(space.ids(indices), return_index=True)[1])]
 
 
@@ -103,4 +104,8 @@ def _algorithm(problem: BookProblem, population: int) -> Any:
         mutation=PM(prob=1.0, eta=5, vtype=float, repair=RoundingRepair()),
         eliminate_duplicates=True,
     )
+    if problem.book.study.search.alternatives and problem.n_obj == 1:
+        from sizing.solvers.niches import Clearing
+
+        algorithm.survival = Clearing()
     return algorithm.setup(problem, termination=NoTermination(), seed=problem.book.study.search.seed)

@@ -24,7 +24,7 @@ from sizing.version import __version__
 
 CHECKPOINTS = ".sizing-checkpoint"
 _SECONDS_BETWEEN_WRITES = 1.0
-_NOT_PHYSICS = ("name", "economics", "limits", "sensitivity", "availability", "search")
+_NOT_PHYSICS = ("name", "economics", "limits", "sensitivity", "availability", "search", "storage", "converter_rating")
 _PRICE_WORDS = ("cost", "price", "life", "co2")
 
 Entry = tuple[Ints, Moments]
@@ -35,10 +35,8 @@ def fingerprint(site: Site, physics_only: bool) -> str:
     tables = resolved_tables(site.study)
     if physics_only:
         tables = _without_prices({name: table for name, table in tables.items() if name not in _NOT_PHYSICS})
-    digest = hashlib.sha256(
-        json.dumps([__version__, site.study.search.seed, tables], sort_keys=True).encode()
-    )
-    for series in vars(site.measured).values():
+    digest = hashlib.sha256(json.dumps([__version__, site.study.search.seed, tables], sort_keys=True).encode())
+    for series in [*vars(site.measured).values(), site.record.wind_m_s]:
         digest.update(series.tobytes() if isinstance(series, np.ndarray) else b"")
     return digest.hexdigest()[:16]
 
@@ -67,9 +65,7 @@ class Ledger:
         known_ids, moments = entries[0]
         places = np.searchsorted(known_ids, ids).clip(max=len(known_ids) - 1)
         is_known = known_ids[places] == ids
-        return is_known, Moments(
-            moments.names, moments.means[places[is_known]], moments.spreads[places[is_known]]
-        )
+        return is_known, Moments(moments.names, moments.means[places[is_known]], moments.spreads[places[is_known]])
 
     def keep(self, page: str, ids: Ints, moments: Moments) -> None:
         self._pages[page].append(_joined([(ids, moments)]))

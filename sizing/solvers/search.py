@@ -1,6 +1,7 @@
 """Choose a solver, run it, and say what it found."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from sizing.solvers import genetic
 from sizing.solvers.book import Book
 from sizing.solvers.problem import BookProblem
 from sizing.solvers.staging import Race, is_staged, search_sample
+
+if TYPE_CHECKING:
+    from sizing.solvers.screening import Screening
 
 MAX_ENUMERATED = 2_000_000
 MAX_DESIGN_YEARS = 2 * 10**9
@@ -30,6 +34,8 @@ class Search:
     sample: range = field(init=False)
     race: Race | None = None
     history: list[dict[str, float | None]] = field(default_factory=list)
+    screening: "Screening | None" = None
+    alternatives: Ints = field(default_factory=lambda: np.zeros(0, int))
     is_complete: bool = False
 
     def __post_init__(self) -> None:
@@ -52,10 +58,20 @@ class Search:
                 f"work; the limit is {MAX_DESIGN_YEARS:.0e}. Lower reliability.years, or leave it out"
             )
 
+    @property
+    def sampling(self) -> str:
+        return "staged" if is_staged(self.book) else "fixed" if self.book.sampler.is_random else "exact"
+
     def run(self) -> "Search":
         book = self.book
         problem = BookProblem(book, self.sample)
-        if self.method == "enumerate":
+        if book.study.search.screen == "compact":
+            from sizing.solvers.screening import Screening, compact_book
+
+            self.screening = Screening(Search(compact_book(book)).run().book, book)
+            problem.rows(book.space.indices(self.screening.short_list), "Simulating the short list")
+            genetic.polish(problem)
+        elif self.method == "enumerate":
             problem.rows(book.space.indices(np.arange(book.space.size)), "Simulating")
         else:
             genetic.evolve(problem, self.history)
@@ -65,8 +81,12 @@ class Search:
             self.race = Race(book)
             self.race.run()
             # More years can move the best design to where its neighbours are unknown.
-            while self.method == "genetic" and genetic.polish(problem):
+            while len(book) < book.space.size and genetic.polish(problem):
                 self.race.run()
+        if book.study.search.alternatives:
+            from sizing.solvers.niches import find_alternatives
+
+            self.alternatives = find_alternatives(problem, self.race)
         self.is_complete = True
         return self
 

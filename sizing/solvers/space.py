@@ -45,11 +45,17 @@ class Space:
     def indices(self, ids: Ints) -> Ints:
         return ids[:, None] // self._strides % self.shape
 
+    def positions(self, ids: Ints) -> Floats:
+        """Return where each design lies along each axis, from 0 to 1."""
+        indices, columns = self.indices(ids), []
+        for index, axis in enumerate(self.axes):
+            values = np.arange(_length(axis)) if STRATEGY in axis else next(iter(axis.values()))
+            columns.append((values[indices[:, index]] - values[0]) / (np.ptp(values) or 1))
+        return np.column_stack(columns)
+
     def designs(self, ids: Ints) -> Designs:
         indices = self.indices(ids)
-        chosen = {
-            path: axis[path][indices[:, index]] for index, axis in enumerate(self.axes) for path in axis
-        }
+        chosen = {path: axis[path][indices[:, index]] for index, axis in enumerate(self.axes) for path in axis}
         return {
             path: chosen[path] if path in chosen else np.full(len(ids), values[0])
             for path, values in self.values.items()
@@ -97,3 +103,16 @@ def _dispatch_axis(study: Study) -> dict[str, Floats]:
     if "cycle-charging" in study.dispatch.strategies and len(setpoints) == 1:
         options[:, 1] = setpoints[0]
     return {STRATEGY: options[:, 0], SETPOINT: options[:, 1]}
+
+
+def require_one_design(study: Study, command: str) -> Designs:
+    """Return the design of a study that leaves nothing to search."""
+    space = Space(study)
+    if space.size > 1:
+        first = space.describe(0)
+        settings = " ".join(f"--set {path}={first[path]}" for path in space.searched_paths if path in first)
+        raise InputError(
+            f"{study.file or 'The study'} has {space.size:,} designs, and `{command}` takes one. "
+            f"Give each size one value, as in: {settings}"
+        )
+    return space.designs(np.zeros(1, np.int64))

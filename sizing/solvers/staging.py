@@ -19,6 +19,7 @@ from sizing.solvers.front import is_covered, non_dominated
 
 _STAGE_YEARS = (8, 32, 128, 512)
 _FEWEST_CONFIRMING_YEARS = 256
+_YEARS_TO_ACCEPT_NO_LOSS = 2000
 _SECOND_LOOKS = 3
 """How often a cheaper design that is too close to call may get four times its sample."""
 _DESIGN_YEARS_PER_STAGE = 400_000
@@ -63,18 +64,21 @@ class Race:
             front, contenders = self._contenders()
             if self._advance(front, contenders[~self.is_confirmed()[contenders]]):
                 continue
-            if (
-                self.confirming_years < most_years
-                and (needed := self.years_needed(front)) > self.confirming_years
-            ):
+            if self.confirming_years < most_years and (needed := self._years_needed(front)) > self.confirming_years:
                 self.confirming_years = min(
                     _whole_records(book, max(needed * 1.2, 2 * self.confirming_years)), most_years
                 )
             elif not self._look_again(front):
                 return
 
-    def years_needed(self, rows: Ints) -> float:
-        """Return the sample that would give these designs the study's precision."""
+    def confirm(self, rows: Ints) -> None:
+        self.book.evaluate(rows[~self.is_confirmed()[rows]], self._fresh(self.confirming_years), "Confirming")
+        self._judge()
+
+    def misses_precision(self, rows: Ints) -> bool:
+        return self._years_for_precision(rows) > self.book.years[rows].max(initial=0)
+
+    def _years_for_precision(self, rows: Ints) -> float:
         book, needed = self.book, 0.0
         for metric in {*book.study.search.objectives, *book.study.limits}:
             limits = [abs(bound.value) for bound in book.bounds if bound.metric == metric]
@@ -82,10 +86,14 @@ class Race:
             scale = np.maximum(abs(book.value(metric, rows)), floor)
             shortfall = Z_95 * book.error(metric, rows) / (book.study.reliability.precision * scale)
             needed = max(needed, float(np.max(book.years[rows] * shortfall**2, initial=0)))
+        return needed
+
+    def _years_needed(self, rows: Ints) -> float:
+        book, needed = self.book, self._years_for_precision(rows)
         for bound in book.bounds:  # A limit can be met only once the bound on an unseen loss is below it.
             if bound.is_upper and bound.metric in book.loss_per_hour:
                 one_outage = book.loss_per_hour[bound.metric] * book.outage_h
-                needed = max(needed, 4 * one_outage / bound.value if bound.value > 0 else math.inf)
+                needed = max(needed, 4 * one_outage / bound.value if bound.value > 0 else _YEARS_TO_ACCEPT_NO_LOSS)
         return min(needed, MAX_SAMPLE_YEARS)
 
     def _contenders(self) -> tuple[Ints, Ints]:
@@ -120,13 +128,11 @@ class Race:
         """Give the least sampled of these contenders their next stage. Return whether any got one."""
         book = self.book
         is_fresh = book.first_year[rows] == self.first_fresh
-        stage_of = np.where(
-            is_fresh, len(self.stages), np.searchsorted(self.stages, book.years[rows], side="right")
-        )
+        stage_of = np.where(is_fresh, len(self.stages), np.searchsorted(self.stages, book.years[rows], side="right"))
         for stage in np.unique(stage_of):
             is_last = stage == len(self.stages)
             if is_last and not self.confirming_years:
-                wanted = _whole_records(book, max(1.2 * self.years_needed(front), _FEWEST_CONFIRMING_YEARS))
+                wanted = _whole_records(book, max(1.2 * self._years_needed(front), _FEWEST_CONFIRMING_YEARS))
                 self.confirming_years = min(wanted, book.study.reliability.max_years)
             sample = self._fresh(self.confirming_years) if is_last else range(self.stages[stage])
             chosen = self._admit(rows[stage_of == stage], front, sample)
@@ -139,15 +145,11 @@ class Race:
     def _admit(self, rows: Ints, front: Ints, sample: range) -> Ints:
         """Admit the front, and as many others as the stage has room for, the best first."""
         book = self.book
-        is_in_stage = (book.first_year > sample.start) | (book.first_year == sample.start) & (
-            book.years >= len(sample)
-        )
+        is_in_stage = (book.first_year > sample.start) | (book.first_year == sample.start) & (book.years >= len(sample))
         room = max(_DESIGN_YEARS_PER_STAGE // len(sample), 16) - int(is_in_stage.sum())
         others = np.setdiff1d(rows, front)
         others = others[
-            np.argsort(
-                book.value(book.front_metrics[0], others) * direction(book.front_metrics[0]), kind="stable"
-            )
+            np.argsort(book.value(book.front_metrics[0], others) * direction(book.front_metrics[0]), kind="stable")
         ]
         # Some always come along with the front, lest its members be replaced one a round.
         leaders = np.intersect1d(rows, front)

@@ -38,9 +38,7 @@ class Workers:
     def __exit__(self, kind: Any, error: BaseException | None, traceback: TracebackType | None) -> None:
         self._stack.close()
 
-    def map(
-        self, function: Callable[..., Any], shared: Any, tasks: Iterable[tuple[Any, ...]]
-    ) -> Iterator[Any]:
+    def map(self, function: Callable[..., Any], shared: Any, tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
         """Yield `function(shared, *task)` in order. A cluster is sent `shared` once."""
         if self._client is not None and shared is not self._shared:
             with joblib.parallel_config(backend="dask", client=self._client, scatter=[shared]) as config:
@@ -62,15 +60,11 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
-        ) from None
+        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"') from None
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT_S)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {address}: no answer ({error}). Start `dask scheduler` there"
-        ) from None
+        raise InputError(f"--scheduler {address}: no answer ({error}). Start `dask scheduler` there") from None
     try:
         client.wait_for_workers(1, timeout=_WORKER_TIMEOUT_S)
         versions = set(client.run(_version).values())
@@ -78,7 +72,5 @@ def _connect(address: str) -> Any:
         versions = set()
     if versions != {__version__}:
         client.close()
-        raise InputError(
-            f"--scheduler {address}: start `dask worker` there, with sizing {__version__} on every worker"
-        )
+        raise InputError(f"--scheduler {address}: start `dask worker` there, with sizing {__version__} on every worker")
     return client

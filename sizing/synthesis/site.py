@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from sizing.models import wind_power
 from sizing.models.load import hourly_load_kw
 from sizing.models.weather import Weather, resample, steps_per_year
 from sizing.schema.study import Study
+from sizing.schema.validation import with_values
 
 if TYPE_CHECKING:
     from sizing.synthesis.wind import WindClimate
@@ -40,6 +41,10 @@ class Site:
     def record(self) -> Weather:
         """One sample year for each weather year."""
         return self._build(np.arange(len(self.year_labels)))
+
+    def with_values(self, values: dict[str, Any]) -> "Site":
+        """Return the site under other values of keys that have no bearing on how its files are read."""
+        return replace(self, study=with_values(self.study, values))
 
     def weather(self, sample_years: Ints) -> Weather:
         if self.is_random:
@@ -92,17 +97,13 @@ class Site:
         study, measured = self.study, self.measured
         steps = steps_per_year(study.dispatch.step_minutes)
         if measured.load_kw is None:
-            load_kw = np.array(
-                [hourly_load_kw(study.load, study.search.seed, int(year)) for year in sample_years]
-            )
+            load_kw = np.array([hourly_load_kw(study.load, study.search.seed, int(year)) for year in sample_years])
         else:
             load_kw = _rows(measured.load_kw, sample_years)
         wind_m_s, density = self.wind_m_s(sample_years), self.air_density_kg_m3(sample_years)
         # Power first, then the mean: the curve is far from linear.
         turbine_kw = {
-            name: resample(
-                wind_power.turbine_power_kw(turbine, wind_m_s * self.hub_factor(name), density), steps
-            )
+            name: resample(wind_power.turbine_power_kw(turbine, wind_m_s * self.hub_factor(name), density), steps)
             for name, turbine in study.turbine.items()
         }
         sun = _rows(measured.solar_kw_per_kwp, sample_years) * (study.solar.scale if study.solar else 1)
@@ -113,9 +114,7 @@ class Site:
             turbine_kw,
             resample(sun, steps),
             resample(wind_m_s, steps),
-            None
-            if measured.temperature_c is None
-            else resample(_rows(measured.temperature_c, sample_years), steps),
+            None if measured.temperature_c is None else resample(_rows(measured.temperature_c, sample_years), steps),
         )
 
 
@@ -124,9 +123,7 @@ def build_site(study: Study) -> Site:
     try:
         return _build_site(study)
     except InputError as error:
-        raise InputError(
-            *(f"{study.file}: {fault}" if study.file else fault for fault in error.faults)
-        ) from None
+        raise InputError(*(f"{study.file}: {fault}" if study.file else fault for fault in error.faults)) from None
 
 
 def _build_site(study: Study) -> Site:
@@ -137,11 +134,7 @@ def _build_site(study: Study) -> Site:
     )
     repairs, warnings = curve_notes(study)
     for table, equipment in (("wind", "turbine"), ("solar", "pv")):
-        if (
-            study.at(table)
-            and not study.at(equipment)
-            and not (table == "wind" and study.at("storms.above_m_s"))
-        ):
+        if study.at(table) and not study.at(equipment) and not (table == "wind" and study.at("storms.above_m_s")):
             warnings.append(f"[{table}] changes nothing, since the study has no [{equipment}].")
     measured = replace(
         measured,

@@ -6,7 +6,8 @@ import numpy as np
 
 from sizing.models.jit import inlined
 from sizing.models.kernel.layout import HUGE, LANES, ONE, TINY, ZERO, Block, Units
-from sizing.models.kernel.rules import clamp, least, most, sets_to_cover
+from sizing.models.kernel.rules import sets_to_run
+from sizing.models.kernel.select import clamp, least, most, replaced
 
 COMBINED_TYPES = 3
 """Every mix of this many of the smallest types is tried. Larger types are taken greedily."""
@@ -22,7 +23,7 @@ def commit(b: Block, diesels: Any) -> None:
     if len(diesels) == 1:
         sets = diesels[0]
         for i in range(LANES):
-            sets.chosen[i] = most(sets_to_cover(sets, i, b.commit_kw[i]), sets.held[i])
+            sets.chosen[i] = sets_to_run(sets, i, b.commit_kw[i])
     else:
         _take_large_types(b, diesels)
         _mix_small_types(b, diesels[0], diesels[1], diesels[2])
@@ -62,7 +63,7 @@ def _most_useful(b: Block, sets: Units) -> int:
     """Set `chosen` to the most sets of a type that each lane could want, and return the greatest."""
     greatest = 0
     for i in range(LANES):
-        sets.chosen[i] = most(sets_to_cover(sets, i, b.rest_kw[i]), sets.held[i])
+        sets.chosen[i] = sets_to_run(sets, i, b.rest_kw[i])
         greatest = max(greatest, int(sets.chosen[i]))
     return greatest
 
@@ -88,7 +89,7 @@ def _try_mix(b: Block, i: int, small: Units, middle: Units, large: Units, tried_
     n1 = clamp(tried_1, middle.held[i], middle.chosen[i])
     n2 = clamp(tried_2, large.held[i], large.chosen[i])
     larger_kw = n1 * middle.rated_kw[i] + n2 * large.rated_kw[i]
-    n0 = most(sets_to_cover(small, i, b.rest_kw[i] - larger_kw), small.held[i])
+    n0 = sets_to_run(small, i, b.rest_kw[i] - larger_kw)
     mix_kw = larger_kw + n0 * small.rated_kw[i]
 
     floor_kw = b.fixed_floor_kw[i] + n0 * small.floor_kw[i] + n1 * middle.floor_kw[i] + n2 * large.floor_kw[i]
@@ -98,8 +99,7 @@ def _try_mix(b: Block, i: int, small: Units, middle: Units, large: Units, tried_
     fuel_l = floor_l + loading * span_l + mix_kw * _LITRES_PER_KW * (ONE + (n0 + n1 + n2) * _SHARE_PER_SET)
 
     is_better = (mix_kw >= b.rest_kw[i]) & (fuel_l < b.best_l[i])
-    # Arithmetic, since `new if is_better else old` compiles to a masked store, which is slow.
-    b.best_l[i] = least(b.best_l[i], fuel_l if is_better else HUGE)
-    b.best_0[i] += (n0 - b.best_0[i]) * (ONE if is_better else ZERO)
-    b.best_1[i] += (n1 - b.best_1[i]) * (ONE if is_better else ZERO)
-    b.best_2[i] += (n2 - b.best_2[i]) * (ONE if is_better else ZERO)
+    b.best_l[i] = replaced(b.best_l[i], fuel_l, is_better)
+    b.best_0[i] = replaced(b.best_0[i], n0, is_better)
+    b.best_1[i] = replaced(b.best_1[i], n1, is_better)
+    b.best_2[i] = replaced(b.best_2[i], n2, is_better)

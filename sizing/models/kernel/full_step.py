@@ -21,6 +21,7 @@ from sizing.models.kernel.layout import (
     Rules,
     Units,
 )
+from sizing.models.kernel.select import most
 
 
 @inlined
@@ -106,10 +107,11 @@ def _plan(b: Block, battery: Units, rules: Rules) -> None:
     for i in range(LANES):
         b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
     for i in range(LANES):
-        net_kw = b.load_kw[i] - b.wind_kw[i] - b.solar_kw[i]
-        reserve_kw = rule.required_reserve_kw(b.load_kw[i], b.wind_kw[i], b.solar_kw[i], rules)
-        b.need_kw[i] = rule.diesel_need_kw(b, i, net_kw, b.give_kw[i], rules)
-        wanted_kw = rule.most(b.need_kw[i], net_kw - b.give_kw[i] - b.link_kw[i] + reserve_kw)
+        b.net_kw[i] = b.load_kw[i] - b.wind_kw[i] - b.solar_kw[i]
+        b.reserve_kw[i] = rule.required_reserve_kw(b.load_kw[i], b.wind_kw[i], b.solar_kw[i], rules)
+    for i in range(LANES):
+        b.need_kw[i] = rule.diesel_need_kw(b, i, rules)
+        wanted_kw = most(b.need_kw[i], b.net_kw[i] - b.give_kw[i] - b.link_kw[i] + b.reserve_kw[i])
         may_stop = rule.frequency_has_holder(b, i, b.load_kw[i], battery.up[i], rules) | (b.link_kw[i] > ZERO)
         b.commit_kw[i] = rule.capacity_to_commit_kw(b, i, wanted_kw, may_stop)
 
@@ -117,13 +119,14 @@ def _plan(b: Block, battery: Units, rules: Rules) -> None:
 @inlined
 def _share_load(b: Block, diesels: Any, rules: Rules) -> None:
     for i in range(LANES):
-        net_kw = b.load_kw[i] - b.wind_kw[i] - b.solar_kw[i]
-        diesel_kw, grid_kw = rule.firm_output_kw(b, i, net_kw, rules)
+        b.diesel_kw[i], b.grid_kw[i] = rule.firm_output_kw(b, i, rules)
+    for i in range(LANES):
+        diesel_kw, grid_kw = b.diesel_kw[i], b.grid_kw[i]
         # What the cap on the renewable share leaves unserved, though wind or battery may have power.
-        capped_kw = rule.most(b.load_kw[i] * rules.firm_share - diesel_kw - grid_kw, ZERO)
-        rest_kw = net_kw - diesel_kw - grid_kw - capped_kw
+        capped_kw = most(b.load_kw[i] * rules.firm_share - diesel_kw - grid_kw, ZERO)
+        rest_kw = b.net_kw[i] - diesel_kw - grid_kw - capped_kw
         b.battery_kw[i], b.gap_kw[i] = rule.balance_kw(rest_kw, b.give_kw[i], b.take_kw[i])
-        b.diesel_kw[i], b.grid_kw[i], b.capped_kw[i] = diesel_kw, grid_kw, capped_kw
+        b.capped_kw[i] = capped_kw
     for sets in diesels:
         for i in range(LANES):
             sets.output_kw[i] = b.diesel_kw[i] if len(diesels) == 1 else rule.type_output_kw(b, sets, i)
@@ -134,9 +137,7 @@ def _tally(b: Block, rules: Rules) -> None:
     for i in range(LANES):
         rule.move_charge(b, i, b.battery_kw[i], rules)
     for i in range(LANES):
-        net_kw = b.load_kw[i] - b.wind_kw[i] - b.solar_kw[i]
-        reserve_kw = rule.required_reserve_kw(b.load_kw[i], b.wind_kw[i], b.solar_kw[i], rules)
         rule.tally_flows(b, i, b.battery_kw[i], b.gap_kw[i])
-        rule.tally_loss(b, i, rule.most(b.gap_kw[i], ZERO) + b.capped_kw[i])
-        rule.tally_reserve(b, i, reserve_kw, b.running_kw[i] - (net_kw - b.give_kw[i] - b.link_kw[i]))
+        rule.tally_loss(b, i, most(b.gap_kw[i], ZERO) + b.capped_kw[i])
+        rule.tally_reserve(b, i, b.reserve_kw[i], b.running_kw[i] - (b.net_kw[i] - b.give_kw[i] - b.link_kw[i]))
         b.sums[IMPORTED, i] += b.grid_kw[i]

@@ -41,12 +41,10 @@ FOLLOWING, CYCLING, BACKUP, BASE_LOAD = (np.float32(index) for index in range(4)
 _DESIGN = "strategy usable_kwh setpoint_kwh max_give_kw max_take_kw tolerance_kw"
 _STATE = "stored_kwh outage_steps longest_outage_steps"
 _STEP = (
-    "load_kw wind_kw solar_kw link_kw give_kw take_kw need_kw commit_kw running_kw floor_kw "
+    "load_kw wind_kw solar_kw link_kw net_kw reserve_kw give_kw take_kw need_kw commit_kw running_kw floor_kw "
     "diesel_kw grid_kw battery_kw gap_kw capped_kw"
 )
-_COMMITMENT = (
-    "rest_kw spare_kw fixed_kw fixed_floor_kw fixed_floor_l fixed_span_l best_l best_0 best_1 best_2"
-)
+_COMMITMENT = "rest_kw spare_kw fixed_kw fixed_floor_kw fixed_floor_l fixed_span_l best_l best_0 best_1 best_2"
 _SECURITY = (
     "inertia stiffness trip_rated_kw trip_kw trip_inertia trip_stiffness diesel_admittance "
     "coupled_kw coupled_inertia coupled_admittance rocof dip_hz rise_hz insecure "
@@ -78,30 +76,14 @@ def units_dtype(real: type) -> np.dtype[Any]:
     return np.dtype((np.record, _lane_fields(_UNITS, real, 3)), align=True)
 
 
-EVENT = np.dtype(
-    (np.record, [("step", "i4"), ("equipment", "i4"), ("unit", "f4"), ("change", "f4"), ("draw", "f4")])
-)
+EVENT = np.dtype((np.record, [("step", "i4"), ("equipment", "i4"), ("unit", "f4"), ("change", "f4"), ("draw", "f4")]))
 """A unit fails (change −1) or is back (+1). `draw` is uniform, and picks running or resting."""
 
-TRACED = [
-    "load_kw",
-    "wind_kw",
-    "solar_kw",
-    "diesel_kw",
-    "grid_kw",
-    "battery_kw",
-    "gap_kw",
-    "capped_kw",
-    "stored_kwh",
-    "link_kw",
-    "give_kw",
-    "running_kw",
-    "rocof",
-    "dip_hz",
-    "rise_hz",
-    "insecure",
-]
-TRACE = np.dtype((np.record, [(name, "f8") for name in TRACED]))
+_TRACED = (
+    "load_kw wind_kw solar_kw link_kw net_kw reserve_kw diesel_kw grid_kw running_kw battery_kw give_kw "
+    "stored_kwh gap_kw capped_kw rocof dip_hz rise_hz insecure"
+)
+TRACE = np.dtype((np.record, [(name, "f8") for name in _TRACED.split()]))
 """A step of the first lane."""
 UNITS_TRACE = np.dtype((np.record, [(name, "f8") for name in ("up", "running", "output_kw")]))
 

@@ -132,9 +132,7 @@ def draw_year(
             own, key = rates[equipment], subkey(keys[equipment], sample_year)
             down_share = _long_run_down_share(own, spell_ends)
             for unit in range(unit_counts[equipment]):
-                count = _draw_unit(
-                    subkey(key, unit), equipment, unit, own, spell_ends, down_share, scratch, count
-                )
+                count = _draw_unit(subkey(key, unit), equipment, unit, own, spell_ends, down_share, scratch, count)
     if count <= len(scratch) and first + count <= len(events):
         _sort_by_step(scratch, count, places, events, first)
     return first + count

@@ -1,9 +1,12 @@
-"""A step of the commonest kind of study, in one pass over the lanes.
+"""A step of the commonest kind of study. It agrees with `full_step` to the last bit, in half the time.
 
-It agrees with `full_step` to the last bit, and is about three times as fast.
+The passes are short on purpose: the processor overlaps the lanes of a short loop, but waits on
+each result in turn in a long one.
 """
 
 from typing import Any
+
+import numpy as np
 
 from sizing.arrays import Floats
 from sizing.models.jit import inlined
@@ -19,55 +22,72 @@ from sizing.models.kernel.layout import (
     Block,
     Disturbances,
     Rules,
+    Units,
 )
+from sizing.models.kernel.select import clamp, least, most
 
 
 @inlined
-def plain_step(
-    b: Block, equipment: Any, weather: Floats, step: int, rules: Rules, events: Disturbances, judges: bool
-) -> None:
+def plain_step(b: Block, equipment: Any, now: Floats, was_short: bool, rules: Rules, events: Disturbances) -> bool:
     """Follow the load with one type of turbine and of diesel, in lanes that share their weather.
 
-    `judges` is a constant at each call, so the compiler drops its branch.
+    Return whether any lane was short of sets.
     """
     battery, pv = equipment[BATTERY], equipment[PV]
     turbines, sets = equipment[FIRST_TURBINE], equipment[FIRST_TURBINE + 1]
-    row = b.weather_row[0]
-    load_kw, sun, wind = weather[row, step, LOAD], weather[row, step, PV], weather[row, step, FIRST_TURBINE]
+    load_kw, sun, wind = now[LOAD], now[PV], now[FIRST_TURBINE]
     for i in range(LANES):
         wind_kw, solar_kw = rule.available_kw(turbines, i, wind), rule.available_kw(pv, i, sun)
-        net_kw = load_kw - wind_kw - solar_kw
-        give_kw, take_kw = rule.battery_limits_kw(b, i, battery.up[i], rules)
-        need_kw = net_kw - give_kw
-        reserve_kw = rule.required_reserve_kw(load_kw, wind_kw, solar_kw, rules)
-        may_stop = rule.frequency_has_holder(b, i, load_kw, battery.up[i], rules)
-        running = rule.sets_to_cover(
-            sets, i, rule.capacity_to_commit_kw(b, i, need_kw + reserve_kw, may_stop)
-        )
-        running_kw = running * sets.rated_kw[i]
-        diesel_kw = rule.clamp(need_kw, running * sets.floor_kw[i], running_kw)
-        battery_kw, gap_kw = rule.balance_kw(net_kw - diesel_kw, give_kw, take_kw)
+        b.net_kw[i] = load_kw - wind_kw - solar_kw
+        b.reserve_kw[i] = rule.required_reserve_kw(load_kw, wind_kw, solar_kw, rules)
+        b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
 
-        if judges:
-            one = rule.least(running, ONE)
-            rocof, dip_hz, rise_hz, insecure = security.frequency_extremes(
-                load_kw,
-                wind_kw,
-                gap_kw,
-                (give_kw - battery_kw, b.max_take_kw[i] * battery.up[i] + battery_kw),
-                (running_kw, diesel_kw, running * sets.inertia[i], running * sets.stiffness[i]),
-                (
-                    one * sets.rated_kw[i],
-                    diesel_kw / rule.most(running, ONE),
-                    one * sets.inertia[i],
-                    one * sets.stiffness[i],
-                ),
-                b.tolerance_kw[i],
-                events,
-            )
-            security.tally_frequency(b, i, rocof, dip_hz, rise_hz, insecure)
+    short_lanes = np.int32(0)
+    for i in range(LANES):
+        may_stop = rule.frequency_has_holder(b, i, load_kw, battery.up[i], rules)
+        commit_kw = rule.capacity_to_commit_kw(b, i, b.net_kw[i] - b.give_kw[i] + b.reserve_kw[i], may_stop)
+        wanted = rule.sets_to_cover(sets, i, commit_kw)
+        sets.chosen[i] = least(wanted, sets.up[i])
+        short_lanes |= np.int32(wanted > sets.up[i])
+
+    for i in range(LANES):
+        running = sets.chosen[i]
+        diesel_kw = clamp(b.net_kw[i] - b.give_kw[i], running * sets.floor_kw[i], running * sets.rated_kw[i])
+        rule.tally_sets(sets, i, running, diesel_kw)
+        b.diesel_kw[i] = diesel_kw
+
+    for i in range(LANES):
+        battery_kw, gap_kw = rule.balance_kw(b.net_kw[i] - b.diesel_kw[i], b.give_kw[i], b.take_kw[i])
         rule.move_charge(b, i, battery_kw, rules)
         rule.tally_flows(b, i, battery_kw, gap_kw)
-        rule.tally_loss(b, i, gap_kw)
-        rule.tally_reserve(b, i, reserve_kw, running_kw - need_kw)
-        rule.tally_sets(sets, i, running, diesel_kw)
+        b.battery_kw[i], b.gap_kw[i] = battery_kw, gap_kw
+
+    # With sets enough, neither load nor reserve is short. One more step lets an outage end.
+    if short_lanes or was_short:
+        for i in range(LANES):
+            rule.tally_loss(b, i, b.gap_kw[i])
+            spare_kw = sets.chosen[i] * sets.rated_kw[i] - (b.net_kw[i] - b.give_kw[i])
+            rule.tally_reserve(b, i, b.reserve_kw[i], spare_kw)
+    if events.of_frequency:
+        _judge_frequency(b, battery, turbines, sets, load_kw, wind, events)
+    return bool(short_lanes)
+
+
+@inlined
+def _judge_frequency(
+    b: Block, battery: Units, turbines: Units, sets: Units, load_kw: float, wind: float, events: Disturbances
+) -> None:
+    for i in range(LANES):
+        running, rated_kw, inertia, stiffness = sets.chosen[i], sets.rated_kw[i], sets.inertia[i], sets.stiffness[i]
+        one = least(running, ONE)
+        rocof, dip_hz, rise_hz, insecure = security.frequency_extremes(
+            load_kw,
+            rule.available_kw(turbines, i, wind),
+            b.gap_kw[i],
+            (b.give_kw[i] - b.battery_kw[i], b.max_take_kw[i] * battery.up[i] + b.battery_kw[i]),
+            (running * rated_kw, b.diesel_kw[i], running * inertia, running * stiffness),
+            (one * rated_kw, b.diesel_kw[i] / most(running, ONE), one * inertia, one * stiffness),
+            b.tolerance_kw[i],
+            events,
+        )
+        security.tally_frequency(b, i, rocof, dip_hz, rise_hz, insecure)

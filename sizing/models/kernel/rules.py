@@ -27,22 +27,7 @@ from sizing.models.kernel.layout import (
     Rules,
     Units,
 )
-
-
-# The built-in min and max also look for NaN, which takes three instructions where these take one.
-@inlined
-def least(a: float, b: float) -> float:
-    return a if a < b else b
-
-
-@inlined
-def most(a: float, b: float) -> float:
-    return a if a > b else b
-
-
-@inlined
-def clamp(value: float, low: float, high: float) -> float:
-    return least(most(value, low), high)
+from sizing.models.kernel.select import clamp, least, most
 
 
 @inlined
@@ -69,17 +54,17 @@ def required_reserve_kw(load_kw: float, wind_kw: float, solar_kw: float, rules: 
 
 
 @inlined
-def firm_need_kw(b: Block, i: int, net_kw: float, give_kw: float, rules: Rules) -> float:
+def firm_need_kw(b: Block, i: int, rules: Rules) -> float:
     """Return what is left for grid and diesel after the renewables and, unless it is kept back, the battery."""
-    is_kept = (b.strategy[i] == BACKUP) | rules.grid_charges & (b.link_kw[i] > net_kw)
-    return most(net_kw - (ZERO if is_kept else give_kw), b.load_kw[i] * rules.firm_share)
+    net_kw, give_kw = b.net_kw[i], b.give_kw[i]
+    return most(net_kw - (ZERO if b.strategy[i] == BACKUP else give_kw), b.load_kw[i] * rules.firm_share)
 
 
 @inlined
-def diesel_need_kw(b: Block, i: int, net_kw: float, give_kw: float, rules: Rules) -> float:
+def diesel_need_kw(b: Block, i: int, rules: Rules) -> float:
     """Return the least that the strategy asks of the diesels."""
-    after_others_kw = firm_need_kw(b, i, net_kw, give_kw, rules) - b.link_kw[i]
-    return b.load_kw[i] if b.strategy[i] == BASE_LOAD else after_others_kw
+    load_kw, after_others_kw = b.load_kw[i], firm_need_kw(b, i, rules) - b.link_kw[i]
+    return load_kw if b.strategy[i] == BASE_LOAD else after_others_kw
 
 
 @inlined
@@ -96,20 +81,25 @@ def capacity_to_commit_kw(b: Block, i: int, wanted_kw: float, may_stop: bool) ->
 
 @inlined
 def sets_to_cover(sets: Units, i: int, commit_kw: float) -> float:
-    return least(np.ceil(commit_kw * sets.sets_per_kw[i]), sets.up[i])
+    return np.ceil(commit_kw * sets.sets_per_kw[i])
 
 
 @inlined
-def firm_output_kw(b: Block, i: int, net_kw: float, rules: Rules) -> tuple[float, float]:
+def sets_to_run(sets: Units, i: int, commit_kw: float) -> float:
+    return clamp(sets_to_cover(sets, i, commit_kw), sets.held[i], sets.up[i])
+
+
+@inlined
+def firm_output_kw(b: Block, i: int, rules: Rules) -> tuple[float, float]:
     """Return what the running sets and the grid give. Two strategies also fill the battery from the sets."""
-    absorbed_kw = net_kw + b.take_kw[i]
-    grid_for_load_kw = clamp(net_kw, ZERO, b.link_kw[i])
+    absorbed_kw = b.net_kw[i] + b.take_kw[i]
+    grid_for_load_kw = clamp(b.net_kw[i], ZERO, b.link_kw[i])
     sets_charge = ((b.strategy[i] == CYCLING) | (b.strategy[i] == BACKUP)) & (b.running_kw[i] > ZERO)
     wanted_kw = most(b.need_kw[i], absorbed_kw - grid_for_load_kw if sets_charge else ZERO)
     diesel_kw = clamp(wanted_kw, b.floor_kw[i], b.running_kw[i])
 
     offered_kw = b.link_kw[i] if rules.grid_charges else (grid_for_load_kw if sets_charge else ZERO)
-    needed_kw = firm_need_kw(b, i, net_kw, b.give_kw[i], rules) - diesel_kw
+    needed_kw = firm_need_kw(b, i, rules) - diesel_kw
     return diesel_kw, clamp(most(needed_kw, least(absorbed_kw - diesel_kw, offered_kw)), ZERO, b.link_kw[i])
 
 
@@ -129,7 +119,8 @@ def tally_flows(b: Block, i: int, battery_kw: float, gap_kw: float) -> None:
 @inlined
 def tally_loss(b: Block, i: int, unserved_kw: float) -> None:
     is_loss = unserved_kw > b.tolerance_kw[i]
-    outage_steps = b.outage_steps[i] + ONE if is_loss else ZERO
+    longer = b.outage_steps[i] + ONE
+    outage_steps = longer if is_loss else ZERO
     b.sums[UNSERVED, i] += unserved_kw if is_loss else ZERO
     b.sums[LOSS_STEPS, i] += ONE if is_loss else ZERO
     b.sums[LOSS_EVENTS, i] += ONE if outage_steps == ONE else ZERO

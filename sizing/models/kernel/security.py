@@ -21,7 +21,7 @@ from sizing.models.kernel.layout import (
     Block,
     Disturbances,
 )
-from sizing.models.kernel.rules import least, most
+from sizing.models.kernel.select import least, most
 
 _TWO_PI: Any = np.float32(2 * np.pi)
 # A fit to the equal-area criterion's critical swing: see `critical_swing_rad`.

@@ -6,7 +6,7 @@ from sizing.arrays import Floats, Ints
 from sizing.models.jit import inlined
 from sizing.models.kernel.draws import subkey, uniform
 from sizing.models.kernel.layout import LANES, ONE, ZERO, Block, Units
-from sizing.models.kernel.rules import least, most
+from sizing.models.kernel.select import least, most
 
 NEVER = 2**30
 
@@ -48,9 +48,7 @@ def _apply(units: Units, event: Any, first: int, end: int) -> None:
         was_stuck = failed if (struck >= units.up[i]) & (units.stuck[i] > ZERO) else ZERO
         units.stuck[i] -= was_stuck
         units.up[i] += owned * change + was_stuck
-        units.running[i] = least(
-            units.running[i] - (failed if struck < units.running[i] else ZERO), units.up[i]
-        )
+        units.running[i] = least(units.running[i] - (failed if struck < units.running[i] else ZERO), units.up[i])
 
 
 @inlined
@@ -77,10 +75,7 @@ def repair_starters(b: Block, sets: Units, starter: Any, sample_years: Ints, ste
     for i in range(LANES):
         sets.proven[i] = sets.running[i]
         for stuck in range(int(sets.stuck[i])):
-            if (
-                uniform(subkey(subkey(starter.key, sample_years[b.year[i]]), step), 2 * stuck)
-                < starter.repair_chance
-            ):
+            if uniform(subkey(subkey(starter.key, sample_years[b.year[i]]), step), 2 * stuck) < starter.repair_chance:
                 sets.stuck[i] -= ONE
                 sets.up[i] += ONE
 
@@ -92,10 +87,7 @@ def try_starts(b: Block, sets: Units, starter: Any, sample_years: Ints, step: in
     for i in range(LANES):
         while sets.proven[i] < sets.chosen[i]:
             attempt = 2 * int(sets.proven[i] + sets.stuck[i]) + 1
-            if (
-                uniform(subkey(subkey(starter.key, sample_years[b.year[i]]), step), attempt)
-                < starter.failure_chance
-            ):
+            if uniform(subkey(subkey(starter.key, sample_years[b.year[i]]), step), attempt) < starter.failure_chance:
                 sets.up[i] -= ONE
                 sets.stuck[i] += ONE
                 any_failed = True

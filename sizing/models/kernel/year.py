@@ -26,13 +26,11 @@ def run_plain(
     for index in range(len(blocks)):
         b, units, due = blocks[index], equipment[index], 0
         rewind_events(b, outages[1])
+        year, is_short = weather[b.weather_row[0]], False
         for step in range(first_step, weather.shape[1]):
             if step >= due:
                 due = apply_events(b, units, outages[0], outages[1], step)
-            if events.of_frequency:
-                plain_step(b, units, weather, step, rules, events, True)
-            else:
-                plain_step(b, units, weather, step, rules, events, False)
+            is_short = plain_step(b, units, year[step], is_short, rules, events)
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
 
 
@@ -60,9 +58,7 @@ def run_full(
         for step in range(first_step, weather.shape[1]):
             if step >= due:
                 due = apply_events(b, units, outages[0], outages[1], step)
-            full_step(
-                b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years
-            )
+            full_step(b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years)
             if len(traces[0]):
                 _trace(b, units, traces[0][step], traces[1][step])
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
@@ -94,7 +90,7 @@ def _trace(b: Block, equipment: Any, now: Any, units_now: Any) -> None:
     )
     now.diesel_kw, now.grid_kw, now.running_kw = b.diesel_kw[0], b.grid_kw[0], b.running_kw[0]
     now.battery_kw, now.give_kw, now.stored_kwh = b.battery_kw[0], b.give_kw[0], b.stored_kwh[0]
-    now.gap_kw, now.capped_kw = b.gap_kw[0], b.capped_kw[0]
+    now.net_kw, now.reserve_kw, now.gap_kw, now.capped_kw = b.net_kw[0], b.reserve_kw[0], b.gap_kw[0], b.capped_kw[0]
     now.rocof, now.dip_hz, now.rise_hz, now.insecure = b.rocof[0], b.dip_hz[0], b.rise_hz[0], b.insecure[0]
     for index in range(len(equipment)):
         units, seen = equipment[index], units_now[index]

@@ -1,0 +1,3 @@
+from sizing.cli.app import main
+
+main()

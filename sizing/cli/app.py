@@ -1,0 +1,67 @@
+"""The `sizing` command. Each command imports its work only when it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from sizing.cli import search, start
+from sizing.cli.inspect import inspect
+from sizing.cli.turbines import turbines
+from sizing.errors import InputError
+from sizing.version import __version__
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    start.init,
+    start.check,
+    search.run,
+    search.simulate,
+    search.sensitivity,
+    inspect,
+    turbines,
+):
+    app.command()(command)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"sizing {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback with any error.")] = False,
+) -> None:
+    """Size wind, solar, battery and diesel for a stand-alone grid.
+
+    Start with `sizing init DIR`, then `sizing run DIR/study.toml`.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A legacy console cannot show every sign.
+            stream.reconfigure(errors="replace")
+    try:
+        app(args=[argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="sizing")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        if not isinstance(error, InputError):
+            sys.exit(
+                f"Error in sizing itself: {error!r}. Please report it, with the output of the same command and --debug."
+            )
+        print(
+            *(f"Error: {fault.rstrip('.')}{'' if fault.endswith('?') else '.'}" for fault in error.faults),
+            sep="\n",
+            file=sys.stderr,
+        )
+        sys.exit(BAD_INPUT)

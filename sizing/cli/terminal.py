@@ -1,0 +1,64 @@
+"""Results go to standard output; progress and messages go to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+# Without markup, a name such as "[red]" stays text.
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def print_json(summary: Any) -> None:
+    sys.stdout.write(json.dumps(summary, indent=1, allow_nan=False) + "\n")
+
+
+def say(message: str, style: str | None = None) -> None:
+    """Print a message unbroken, so that a path or a key in it can be copied and searched for."""
+    err.print(message, style=style, soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", "yellow")
+
+
+def table(headers: list[str], rows: Iterable[Iterable[str]]) -> Table:
+    """Return a table of figures, whose first column names the rows."""
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=any(headers), collapse_padding=True)
+    for index, header in enumerate(headers):
+        shown.add_column(header, justify="right" if index else "left", overflow="fold", no_wrap=False)
+    for row in rows:
+        shown.add_row(*row)
+    return shown
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Yield a function that moves the bar, and say so on screen if anything has to be compiled."""
+    from numba.core import event
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    class CompileNotice(event.Listener):
+        is_given = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.is_given:
+                self.is_given = True
+                say("Compiling for this machine. That takes up to a minute, on first use only.", "dim")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    bar = Progress(*columns, console=err, transient=True, disable=not err.is_terminal, redirect_stdout=False)
+    with bar, event.install_listener("numba:compile", CompileNotice()):
+        task = bar.add_task("Reading the study", total=None)
+        # A bar that is never quite finished keeps its clock running from stage to stage.
+        yield lambda label, done, total: bar.update(task, description=label, completed=done, total=total + 1e-6)

@@ -1,0 +1,70 @@
+"""Strict JSON, and CSV that a spreadsheet opens safely."""
+
+import json
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROWS_AT_ONCE = 20_000
+_NOT_FINITE = re.compile(r"(?<![^,\n])(?:nan|-?inf)(?![^,\n])")
+
+
+def plain(value: Any) -> Any:
+    """Return the value in JSON's own types. A number that is not finite becomes None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_text(value: Any, indent: int | None = 1) -> str:
+    return json.dumps(plain(value), indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def csv_writer(table: "pd.DataFrame") -> Callable[[Path], None]:
+    """Return a function that writes the table, with ten significant digits and blanks for what is unknown."""
+
+    def write(path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="\n") as file:
+            file.write(",".join(map(_cell, table.columns)) + "\n")
+            for first in range(0, len(table), _ROWS_AT_ONCE):
+                file.write(_rows(table.iloc[first : first + _ROWS_AT_ONCE]))
+
+    return write
+
+
+def _rows(table: "pd.DataFrame") -> str:
+    """One format string a row is five times as fast as pandas."""
+    formats, columns = [], []
+    for _, column in table.items():
+        values = column.to_numpy()
+        if values.dtype.kind in "fiu" and (values == values[0]).all():
+            formats.append(f"{values[0] + 0:.10g}")
+        elif values.dtype.kind in "fiu":
+            formats.append("%.10g")
+            columns.append((values + 0).tolist())
+        else:
+            cells = {value: _cell(value) for value in set(values.tolist())}
+            formats.append("%s")
+            columns.append([cells.get(value, "") for value in values.tolist()])
+    row_format = ",".join(formats) + "\n"
+    text = "".join(map(row_format.__mod__, zip(*columns, strict=True))) if columns else row_format * len(table)
+    return _NOT_FINITE.sub("", text) if "nan" in text or "inf" in text else text
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    if value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        value = "'" + value  # A spreadsheet would run it as a formula.
+    return '"' + value.replace('"', '""') + '"' if re.search(r'[",;\r\n]', value) else value

@@ -1,0 +1,94 @@
+"""A summary's findings in plain sentences, for the terminal and the pages alike."""
+
+from typing import Any
+
+from sizing.reports.wording import limit_text, metric_text, metric_unit, number
+
+Summary = dict[str, Any]
+
+
+def coverage(summary: Summary) -> str:
+    designs, search = summary["designs"], summary["search"]
+    if designs["total"] == 1:
+        return f"The study has one design. {sampling(summary)}".strip()
+    tried = f"Tried {designs['evaluated']:,} of {designs['total']:,} designs"
+    if search["covered_whole_space"]:
+        unstable = designs["total"] - designs["evaluated"]
+        tried = f"Tried all {designs['total']:,} designs" + (
+            f", of which {unstable:,} are unstable" if unstable else ""
+        )
+    elif "screening" in summary:
+        tried += f", after ranking {summary['screening']['screened']:,} on a compact profile"
+    elif search["method"] == "genetic":
+        tried += " in a genetic search"
+    return f"{tried}; {designs['feasible']:,} {'is' if designs['feasible'] == 1 else 'are'} feasible. {sampling(summary)}".strip()
+
+
+def sampling(summary: Summary) -> str:
+    leader = summary["best"] or summary["nearest"]
+    if leader is None:
+        return ""
+    years, kind = leader["sample_years"], summary["search"]["sampling"]
+    if kind == "exact":
+        return f"The figures are exact for {'the one weather year' if years == 1 else f'the {years} weather years'}."
+    fresh = "fresh " if kind == "staged" and summary["status"] != "partial" else ""
+    return f"The figures rest on {years:,} {fresh}sample year{'s' * (years > 1)}; ± is a 95 % interval."
+
+
+def saving(summary: Summary) -> str | None:
+    """Compare the best design with diesel alone."""
+    if not (diesel := summary.get("diesel_only")):
+        return None
+    saved, unit = diesel["saving"], metric_unit("lcoe_per_kwh", summary["currency"])
+    share = saved["lcoe_per_kwh"] / (diesel["metrics"]["lcoe_per_kwh"] or 1)
+    fuel = f"{number(abs(saved['fuel_l_per_year']), 3)} L {'less' if saved['fuel_l_per_year'] >= 0 else 'more'} fuel a year"
+    text = (
+        f"Against diesel alone, at {number(diesel['metrics']['lcoe_per_kwh'], 3)} {unit}, energy costs "
+        f"{number(100 * abs(share), 2)} % {'less' if share >= 0 else 'more'}, with {fuel}."
+    )
+    if diesel["payback_years"]:
+        text += f" The extra capital is paid back in {diesel['payback_years']:.1f} years."
+    if not diesel["meets_limits"]:
+        text += f" No diesel-only design in the study meets its limits: this one is short for {metric_text(diesel, 'lole_h_per_year')} h a year."
+    return text
+
+
+def binding(summary: Summary) -> str | None:
+    """Say which limits keep a better design from winning."""
+    if not summary["limits"] or summary["designs"]["total"] == 1:
+        return None
+    texts = [limit_text(limit, summary["currency"]) for limit in summary["limits"] if limit["binds"]]
+    if not texts:
+        return "No single limit binds: lifting any one would not give a better design."
+    return f"{'The limit that binds' if len(texts) == 1 else 'The limits that bind'}: {'; '.join(texts)}."
+
+
+def broken_limits(summary: Summary) -> list[str]:
+    leader, currency = summary["best"] or summary["nearest"], summary["currency"]
+    texts = []
+    for limit in summary["limits"]:
+        metric = limit["metric"]
+        if not limit["met"]:
+            is_past = (
+                (limit["value"] or 0) > limit["bound"]
+                if limit["kind"] == "max"
+                else (limit["value"] or 0) < limit["bound"]
+            )
+            texts.append(
+                f"limits.{metric} asks for {limit_text(limit, currency)}, and this design has "
+                f"{metric_text(leader, metric)} {metric_unit(metric, currency)}{'' if is_past else ', too close to call'}."
+            )
+    return texts
+
+
+def why_infeasible(summary: Summary) -> str:
+    if summary["command"] == "sensitivity":
+        return "No case has a feasible design. `sizing run` shows the limit that binds."
+    if summary["nearest"] is None:
+        return (
+            "No design passes the stability screen. Allow less wind or more diesel or battery, or raise "
+            "stability.max_wind_kw_per_diesel_kw or stability.max_wind_kw_per_battery_kwh."
+        )
+    sizes = ", ".join(f"{path} = {size}" for path, size in summary["nearest"]["design"].items())
+    reasons = " ".join(broken_limits(summary)) or "It serves no load."
+    return f"No design is feasible. The nearest is {sizes}. {reasons} Allow larger sizes, or ease the limit."

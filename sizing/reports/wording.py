@@ -1,0 +1,90 @@
+"""Numbers and designs in words, for the terminal and the pages alike."""
+
+import math
+from typing import Any
+
+from sizing.schema.metrics import METRICS
+
+_SIZES = {
+    "pv.capacity_kw": ("Solar", "kWp"),
+    "battery.capacity_kwh": ("Battery", "kWh"),
+    "battery.converter_kw": ("Converter", "kW"),
+    "grid.import_limit_kw": ("Grid link", "kW"),
+    "dispatch.strategy": ("Strategy", ""),
+    "dispatch.setpoint_soc": ("Set point", ""),
+}
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """Write a number to some significant digits, with no exponent unless it is tiny."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if value == 0 or abs(value) < 1e-6:
+        return f"{value + 0:.2g}"
+    text = _at_place(value, _place(value) - digits + 1)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def with_margin(value: float, margin: float) -> str:
+    """Write value ± margin, to the margin's first digit, or its second if the first is 1 or 2."""
+    if margin <= abs(value) * 1e-6:
+        return number(value)
+    place = _place(margin) - (margin < 3 * 10 ** _place(margin))
+    return f"{_at_place(value, place)} ± {_at_place(margin, place)}"
+
+
+def metric_unit(metric: str, currency: str) -> str:
+    """Return the unit in which `metric_text` writes a metric: shares are in per cent."""
+    return METRICS[metric].unit_in(currency) or "%"
+
+
+def metric_text(design: dict[str, Any], metric: str) -> str:
+    """Write a design's metric without its unit: with its 95 % margin, or as a bound if no loss was seen."""
+    scale, value = 1 if METRICS[metric].unit else 100, design["metrics"][metric]
+    if value is None:
+        return "–"
+    if metric in design.get("upper_bounds", {}):
+        return f"< {number(design['upper_bounds'][metric] * scale, 2)}"
+    return with_margin(value * scale, 1.96 * (design["metrics"][f"{metric}_se"] or 0) * scale)
+
+
+def limit_text(limit: dict[str, Any], currency: str) -> str:
+    """Write an entry of a summary's `limits` as "outage time at most 8 h/year"."""
+    metric = limit["metric"]
+    bound = number(limit["bound"] * (1 if METRICS[metric].unit else 100), 6)
+    label = METRICS[metric].label
+    label = label if label[1].isupper() else label[0].lower() + label[1:]
+    return f"{label} {'at most' if limit['kind'] == 'max' else 'at least'} {bound} {metric_unit(metric, currency)}"
+
+
+def size_label(path: str) -> tuple[str, str]:
+    """Return the name and unit of a size."""
+    if path in _SIZES:
+        return _SIZES[path]
+    kind, name, size = path.split(".")
+    if size == "rated_kw":
+        return f"Diesel {name}, each", "kW"
+    return (f"Turbines {name}" if kind == "turbine" else f"Diesel sets {name}"), ""
+
+
+def purchases(design: dict[str, Any], study: dict[str, Any]) -> list[str]:
+    """List what a design buys, such as "2 × 900 kW wind (dw52)". `study` is a summary's resolved study."""
+    items = []
+    for path, size in design.items():
+        kind, name, *key = path.split(".")
+        if key == ["count"] and size:
+            rated_kw = design.get(f"{kind}.{name}.rated_kw", study[kind][name]["rated_kw"])
+            if rated_kw:
+                items.append(f"{size} × {number(rated_kw, 6)} kW {'wind' if kind == 'turbine' else kind} ({name})")
+        elif kind != "dispatch" and path in _SIZES and size:
+            label, unit = _SIZES[path]
+            items.append(f"{number(size, 6)} {unit} {label.lower()}")
+    return items or ["nothing"]
+
+
+def _place(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def _at_place(value: float, place: int) -> str:
+    return f"{round(value, -place) + 0:,.{max(-place, 0)}f}"

@@ -1,0 +1,75 @@
+"""Set a design beside diesel alone, and beside what the other methods make of it."""
+
+from typing import Any
+
+import numpy as np
+
+from sizing.errors import InputError
+from sizing.models.fleet import installed
+from sizing.objectives.cost import KINDS
+from sizing.schema.metrics import METRICS
+from sizing.solvers.book import Book
+from sizing.solvers.search import Search
+from sizing.solvers.space import SETPOINT, STRATEGY
+from sizing.workflows.operation import Operation
+from sizing.workflows.tables import design_entry
+
+METHODS = ("chronological", "hybrid", "production-simulation")
+_SAVED = ("lcoe_per_kwh", "npc", "fuel_l_per_year", "co2_kg_per_year")
+
+
+def diesel_only(chosen: Operation, entry: dict[str, Any]) -> dict[str, Any] | None:
+    """Return the cheapest of the study's diesel plants that keeps its reliability limits, and what is saved on it."""
+    book, study = chosen.book, chosen.book.study
+    if not any(installed(study, chosen.designs, kind)[0] for kind in ("turbine", "pv", "battery", "grid")):
+        return None
+    if not study.diesel:
+        return None
+    values: dict[str, Any] = {path: 0 for path in book.space.size_paths if not path.startswith("diesel.")}
+    values |= {f"limits.{name}": None for name in study.limits if not METRICS[name].is_loss}
+    values |= {"search": {"seed": study.search.seed}, STRATEGY: None, SETPOINT: None}
+    search = Search(Book(book.site.with_values(values), book.sampler.engine)).run()
+    row = search.leader()
+    if row is None or not search.book.serves()[row]:
+        return None
+    found = design_entry(search.book, row)
+    found["design"] = {path: size for path, size in found["design"].items() if path.startswith("diesel.")}
+    flows = [operation.cash_flow() for operation in (Operation.of(search.book, row), chosen)]
+    saved_by_year = sum(flows[0][kind] - flows[1][kind] for kind in KINDS if kind != "salvage")
+    return found | {
+        "meets_limits": bool(search.book.is_feasible()[row]),
+        "saving": {name: found["metrics"][name] - entry["metrics"][name] for name in _SAVED},
+        "payback_years": payback_years(np.asarray(saved_by_year)),
+    }
+
+
+def payback_years(saved_by_year: np.ndarray) -> float | None:
+    """Return when the undiscounted savings have repaid the extra capital for good, or None if they never do."""
+    balance = np.cumsum(saved_by_year)
+    owing = np.flatnonzero(balance < 0)
+    if not len(owing):
+        return 0.0
+    last = owing[-1]
+    return None if last == len(balance) - 1 else float(last - balance[last] / saved_by_year[last + 1])
+
+
+def under_method(book: Book, row: int, method: str) -> Book:
+    """Evaluate one design by another method, in a book of its own. Raises InputError if the method cannot."""
+    values = book.space.describe(int(book.ids[row])) | {"limits": None, "search": {"seed": book.study.search.seed}}
+    if values.get(STRATEGY, "cycle-charging") != "cycle-charging":
+        values[SETPOINT] = None
+    values["reliability.method"] = method
+    if method == "chronological":
+        values["reliability.wind_bands"] = None
+    return Search(Book(book.site.with_values(values), book.sampler.engine)).run().book
+
+
+def compare_methods(book: Book, row: int, known: dict[str, tuple[Book, int]]) -> dict[str, Any]:
+    """Return the design's entry under each method, or why a method cannot judge it."""
+    entries: dict[str, Any] = {}
+    for method in METHODS:
+        try:
+            entries[method] = design_entry(*(known.get(method) or (under_method(book, row, method), 0)))
+        except InputError as error:
+            entries[method] = {"refused": list(error.faults)}
+    return entries

@@ -1,0 +1,104 @@
+"""What a planner should know about a search's answer: which limits bind, and what to be wary of."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sizing.arrays import HOURS_PER_YEAR
+from sizing.objectives.limits import Bound
+from sizing.reports.wording import number
+from sizing.schema.metrics import METRICS
+from sizing.solvers.book import Book
+from sizing.solvers.search import Search
+from sizing.solvers.space import SETPOINT, STRATEGY
+
+_NOTABLE_LOSS_H = HOURS_PER_YEAR / 100
+
+
+def limit_entries(book: Book, leader: int) -> list[dict[str, Any]]:
+    """Describe each bound. It binds if it alone rejects a better design, or if the nearest design breaks it."""
+    rows, first = np.array([leader]), book.points(book.front_metrics[:1])[:, 0]
+    is_better = book.serves() & (first < first[leader])
+    rejects = [_rejects(book, bound) for bound in book.bounds]
+    rejected_once = np.sum(rejects, axis=0) == 1
+    entries = []
+    for bound, rejected in zip(book.bounds, rejects, strict=True):
+        blocks = (rejected & rejected_once & is_better).any() if book.is_feasible(rows)[0] else rejected[leader]
+        values = book.value(bound.metric)[book.serves()]
+        entries.append(
+            {
+                "metric": bound.metric,
+                "kind": "max" if bound.is_upper else "min",
+                "bound": bound.value,
+                "value": book.value(bound.metric)[leader],
+                "met": not rejected[leader],
+                "binds": bool(blocks),
+                "best_value_found": (values.min() if bound.is_upper else values.max()) if len(values) else None,
+            }
+        )
+    return entries
+
+
+def _rejects(book: Book, bound: Bound) -> Any:
+    unsure = bound.excess(book.interval(bound.metric, z=4)[bound.is_upper]) > 0 if book.is_doubtful.any() else False
+    return (book.excess(bound) > 0) | (book.is_doubtful & unsure)
+
+
+def of_study(search: Search) -> list[str]:
+    """Return the warnings that are known before the search."""
+    return [*search.book.site.measured.warnings, *_of_sampling(search)]
+
+
+def warnings(search: Search, leader: int | None) -> list[str]:
+    found = of_study(search)
+    if not search.is_complete:
+        found.insert(0, "The run was interrupted: these results are partial and unconfirmed. --resume goes on.")
+    if leader is not None:
+        found += [*_of_edges(search.book, leader), *_of_confidence(search, leader)]
+    return found
+
+
+def _of_sampling(search: Search) -> Iterator[str]:
+    book, reliability = search.book, search.book.study.reliability
+    weather_years = book.sampler.weather_years
+    unused = reliability.given("years", "precision", "max_years")
+    if unused and not book.sampler.is_random and reliability.method == "chronological":
+        yield f"Nothing in the study is random, so each weather year runs once, whatever reliability.{unused[0]} is."
+    if len(search.sample) < weather_years:
+        yield f"reliability.years covers only the first {len(search.sample)} of {weather_years} weather years."
+    if book.sampler.is_random and len(search.sample) == 1:
+        yield "One sample year gives no standard errors. Raise reliability.years, or leave it out."
+    if reliability.method != "chronological" and book.study.battery:
+        yield (
+            f"The {reliability.method} method is optimistic with a battery: it does not see that the battery "
+            "is empty just when the wind has been calm. Trust the chronological figures."
+        )
+
+
+def _of_edges(book: Book, leader: int) -> Iterator[str]:
+    design = book.space.describe(int(book.ids[leader]))
+    for path in book.space.searched_paths:
+        is_bought = design.get(path.replace(".rated_kw", ".count"), 0) != 0
+        if path not in (STRATEGY, SETPOINT) and is_bought and design[path] == book.space.values[path][-1]:
+            yield f"{path} = {number(design[path], 8)} is the upper edge of its range. A larger size may be better."
+
+
+def _of_confidence(search: Search, leader: int) -> Iterator[str]:
+    book, rows = search.book, np.array([leader])
+    if not book.is_feasible(rows)[0]:
+        return
+    loss_h = book.value("lole_h_per_year")[leader]
+    is_guarded = book.study.economics.lost_load_cost_per_kwh or any(METRICS[name].is_loss for name in book.study.limits)
+    if loss_h > _NOTABLE_LOSS_H and not is_guarded:
+        yield f"Load goes unserved for {number(loss_h, 3)} h a year, and nothing limits that. Set limits.lole_h_per_year."
+    for bound in book.bounds if book.sampler.is_random else ():
+        if bound.is_upper and bound.value == 0 and METRICS[bound.metric].is_loss:
+            yield f"No sample can prove that {bound.metric} is 0. None was seen in {book.years[leader]:,} years."
+        elif not search.race and bound.excess(book.interval(bound.metric, rows, 1.645)[bound.is_upper])[0] > 0:
+            yield (
+                f"The limit on {bound.metric} is met on average, but not at 95 % confidence. "
+                "Leave out reliability.years to have the winner confirmed."
+            )
+    if search.race and search.is_complete and search.race.misses_precision(search.front()):
+        yield "reliability.max_years ended the confirmation before reliability.precision was reached."
