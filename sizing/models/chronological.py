@@ -1,5 +1,6 @@
 """Chronological simulation of designs over sample years."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,7 @@ class Simulation:
         starters = packing.starters(self.study, self.names[rules.first_diesel :])
         # Stretches of blocks that take the same step.
         edges = [0, *(np.flatnonzero(np.diff(takes_plain)) + 1), len(blocks)]
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in pairwise(edges):
             shared = (
                 blocks[first:end],
                 equipment[first:end],
