@@ -107,9 +107,7 @@ class Availability(Section):
         woken: set[str] = set()
         for name, trigger in self.trigger.items():
             for standby in trigger.wakes:
-                if standby in self.gate:
-                    yield f"trigger.{name}.wakes", f"has the gate {standby!r}. List its equipment instead"
-                elif standby in woken:
+                if standby in woken:
                     yield f"trigger.{name}.wakes", f"wakes {standby!r} again. Join the causes in an or gate"
                 woken.add(standby)
 

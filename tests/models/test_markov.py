@@ -88,9 +88,7 @@ def test_table_1_in_parallel_whatever_the_weather_if_rates_are_equal(weather):
 
 def test_one_unit_over_time():
     times_h = np.array([50, 0, 0.5, 8760, 1e9])
-    _, availability, reliability = np.transpose(
-        over_time(*solve(needing(1, a=leaf(0.001, 0.1))), times_h, EFFORT)
-    )
+    _, availability, reliability = np.transpose(over_time(*solve(needing(1, a=leaf(0.001, 0.1))), times_h, EFFORT))
     assert availability == pytest.approx((0.1 + 0.001 * np.exp(-0.101 * times_h)) / 0.101, abs=1e-9)
     assert reliability == pytest.approx(np.exp(-0.001 * times_h), abs=1e-9)
 
@@ -169,8 +167,7 @@ def random_tree(random):
 
 def supply(tree, owners, failed):
     units = {
-        name: sum(not down for owner, down in zip(owners, failed, strict=True) if owner == name)
-        for name in "abcd"
+        name: sum(not down for owner, down in zip(owners, failed, strict=True) if owner == name) for name in "abcd"
     }
     for name in ("inner", "top"):
         gate = tree.gates[name]
@@ -210,9 +207,7 @@ def test_random_trees_agree_with_dense_algebra_on_unmerged_units(seed):
     among_up = rates[np.ix_(up, up)]
     solved = solve(tree, weather)
     assert long_run(*solved).unavailability == close(chance[~up].sum(), rel=1e-6)
-    assert mean_time_to_failure_h(*solved) == close(
-        start[up] @ np.linalg.solve(among_up, -np.ones(up.sum())), 1e-6
-    )
+    assert mean_time_to_failure_h(*solved) == close(start[up] @ np.linalg.solve(among_up, -np.ones(up.sum())), 1e-6)
     for time_h, availability, reliability in over_time(*solved, np.array([7.0, 300, 8760]), EFFORT):
         assert availability == pytest.approx((start @ linalg.expm(rates * time_h))[up].sum(), abs=2e-9)
         assert reliability == pytest.approx((start[up] @ linalg.expm(among_up * time_h)).sum(), abs=2e-9)
@@ -223,7 +218,5 @@ def test_random_trees_agree_with_dense_algebra_on_unmerged_units(seed):
         own_failed = np.array(states)[:, own].sum(axis=1)
         caused = flows[own_failed[:, None] < own_failed].sum()
         assert row.failure_share == pytest.approx(caused / flows.sum(), abs=1e-6)
-        assert row.downtime_share == pytest.approx(
-            chance[~up & is_up(own)].sum() / chance[~up].sum(), abs=1e-6
-        )
+        assert row.downtime_share == pytest.approx(chance[~up & is_up(own)].sum() / chance[~up].sum(), abs=1e-6)
         assert row.birnbaum == pytest.approx(chance[is_up(own[:1]) & ~is_up(own[:1], to=1)].sum(), abs=1e-9)

@@ -94,9 +94,7 @@ def _group(names: tuple[str, ...], leaf: Leaf, failed: Ints, storm: Ints, works:
         running = running * ~works[leaf.standby.when]
     # A storm raises the rate at rest by the same factor as the running rate.
     rest_per_h = leaf.standby.rest_failure_per_h * failure_per_h / leaf.rates.failure[0]
-    return Group(
-        names, units, failed, running * failure_per_h + (working - running) * rest_per_h, repair_per_h
-    )
+    return Group(names, units, failed, running * failure_per_h + (working - running) * rest_per_h, repair_per_h)
 
 
 def _generator(shape: tuple[int, ...], moves: list[tuple[Floats, Floats]]) -> sparse.csr_array:

@@ -13,6 +13,10 @@ _FIRM_KINDS = ("diesel", "grid", "battery")
 _NEVER_FAILS = fleet.Rates(0.0, 0.0, 0.0, 0.0)
 
 
+def unit_count(study: Study, design: fleet.Designs, name: str) -> int:
+    return int(fleet.units(study, design, name)[0][0])
+
+
 def unit_ratings_kw(study: Study, design: fleet.Designs) -> dict[str, float]:
     """Return the rated power of one unit of each equipment. The battery's is the most that it gives."""
     ratings_kw = {name: float(fleet.units(study, design, name)[1][0]) for name in study.equipment()}
@@ -24,19 +28,28 @@ def unit_ratings_kw(study: Study, design: fleet.Designs) -> dict[str, float]:
 def firm_power_kw(study: Study, design: fleet.Designs) -> dict[str, float]:
     """Return the total power of each installed type that can be had at will, unlike wind and sun."""
     totals_kw = {
-        name: _units(study, design, name) * rating_kw
+        name: unit_count(study, design, name) * rating_kw
         for name, rating_kw in unit_ratings_kw(study, design).items()
         if name.partition(".")[0] in _FIRM_KINDS
     }
     return {name: total_kw for name, total_kw in totals_kw.items() if total_kw > 0}
 
 
-def default_gates(study: Study, design: fleet.Designs, demand_kw: float) -> dict[str, Gate]:
+def completed(study: Study, design: fleet.Designs, table: Availability, demand_kw: float) -> Availability:
+    """Return the table with the default gates if it has none, and the demand in capacity gates that name none."""
+    gates = {
+        name: gate.model_copy(update={"needs_kw": gate.needs_kw or demand_kw}) if gate.kind == "capacity" else gate
+        for name, gate in (table.gate or _default_gates(study, design, demand_kw)).items()
+    }
+    return table.model_copy(update={"gate": gates})
+
+
+def _default_gates(study: Study, design: fleet.Designs, demand_kw: float) -> dict[str, Gate]:
     """Supply is lost when nothing that makes power works, or when the firm power is below the demand.
 
     Firm equipment that falls short even when all of it works is all needed.
     """
-    sources = tuple(name for name in study.equipment() if name != "battery" and _units(study, design, name))
+    sources = tuple(name for name in study.equipment() if name != "battery" and unit_count(study, design, name))
     if not sources:
         raise InputError("availability: the design has nothing that makes power. Give some source a size")
     gates = {"no_source": Gate(kind="and", inputs=sources)}
@@ -47,9 +60,9 @@ def default_gates(study: Study, design: fleet.Designs, demand_kw: float) -> dict
 
 
 def fault_tree(study: Study, design: fleet.Designs, table: Availability) -> FaultTree:
-    """Build the tree of one design, from a table that has gates, each capacity gate with its `needs_kw`."""
+    """Build the tree of one design, from a `completed` table."""
     rates = fleet.failure_rates(study) | {name: _part_rates(study, part) for name, part in table.part.items()}
-    units = {name: _units(study, design, name) for name in study.equipment()}
+    units = {name: unit_count(study, design, name) for name in study.equipment()}
     units |= {name: part.count for name, part in table.part.items()}
     if faults := list(_faults(study, table, units, rates)):
         raise InputError(*(f"availability.{path}: {problem}" for path, problem in faults))
@@ -74,16 +87,12 @@ def describe_gate(gate: Gate) -> str:
     """Say in words when a gate fails."""
     inputs = ", ".join(gate.inputs)
     if gate.kind == "capacity":
-        return f"less than {gate.needs_kw:,.6g} kW works among {inputs}"
+        return f"less than {gate.needs_kw:,.8g} kW works among {inputs}"
     if gate.k_failed:
         return f"at least {gate.k_failed} are down among {inputs}"
     if gate.k_working:
         return f"fewer than {gate.k_working} work among {inputs}"
     return f"all are down among {inputs}" if gate.kind == "and" else f"any is down among {inputs}"
-
-
-def _units(study: Study, design: fleet.Designs, name: str) -> int:
-    return int(fleet.units(study, design, name)[0][0])
 
 
 def _part_rates(study: Study, part: Part) -> fleet.Rates:
@@ -126,8 +135,10 @@ def _faults(
     in_tree = {name for gate in table.gate.values() for name in gate.inputs}
     in_tree |= {trigger.when for trigger in table.trigger.values() if trigger.when}
     for name, trigger in table.trigger.items():
-        for standby in filter(units.__contains__, trigger.wakes):
-            if standby not in rates:
+        for standby in filter(known.__contains__, trigger.wakes):
+            if standby in table.gate:
+                yield f"trigger.{name}.wakes", f"has the gate {standby!r}. List its equipment instead"
+            elif standby not in rates:
                 yield f"trigger.{name}.wakes", f"has {standby}, which never fails. Give it mttf_h and mttr_h"
             elif standby not in in_tree and units[standby]:
                 yield f"trigger.{name}.wakes", f"has {standby}, which is in no gate. Add it to one"
