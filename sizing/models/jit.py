@@ -23,9 +23,18 @@ def compiled(function: Function) -> Function:
 
     The function may call compiled code from its own folder only: the cache watches no other.
     """
+    return _cached(function)
+
+
+def compiled_in_place(function: Function) -> Function:
+    """Do as `compiled` for a function that allocates nothing, and spare it the counting of references."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: bool | str) -> Function:
     # numba notices edits to the function's own file, but not to the files of what it calls.
     function.__qualname__ += "_" + _folder_digest(Path(inspect.getfile(function)).parent)
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # There is no writable place for a cache.

@@ -94,6 +94,7 @@ def rules(study: Study, real: type) -> Rules:
     return Rules(
         first_diesel=layout.FIRST_TURBINE + max(len(study.turbine), 1),
         holds_sets=must_run_on or "cycle-charging" in dispatch.strategies,
+        has_grid=study.grid is not None,
         grid_charges=bool(study.grid and study.grid.charges_battery),
         load_reserve=real(dispatch.load_reserve_fraction),
         wind_reserve=real(dispatch.wind_reserve_fraction),

@@ -119,7 +119,10 @@ def _plan(b: Block, battery: Units, rules: Rules) -> None:
 @inlined
 def _share_load(b: Block, diesels: Any, rules: Rules) -> None:
     for i in range(LANES):
-        b.diesel_kw[i], b.grid_kw[i] = rule.firm_output_kw(b, i, rules)
+        b.diesel_kw[i] = rule.diesel_output_kw(b, i)
+    if rules.has_grid:
+        for i in range(LANES):
+            b.grid_kw[i] = rule.grid_import_kw(b, i, rules)
     for i in range(LANES):
         diesel_kw, grid_kw = b.diesel_kw[i], b.grid_kw[i]
         # What the cap on the renewable share leaves unserved, though wind or battery may have power.
@@ -127,9 +130,13 @@ def _share_load(b: Block, diesels: Any, rules: Rules) -> None:
         rest_kw = b.net_kw[i] - diesel_kw - grid_kw - capped_kw
         b.battery_kw[i], b.gap_kw[i] = rule.balance_kw(rest_kw, b.give_kw[i], b.take_kw[i])
         b.capped_kw[i] = capped_kw
-    for sets in diesels:
+    if len(diesels) == 1:
         for i in range(LANES):
-            sets.output_kw[i] = b.diesel_kw[i] if len(diesels) == 1 else rule.type_output_kw(b, sets, i)
+            diesels[0].output_kw[i] = b.diesel_kw[i]
+    else:
+        for sets in diesels:
+            for i in range(LANES):
+                sets.output_kw[i] = rule.type_output_kw(b, sets, i)
 
 
 @inlined
@@ -138,6 +145,8 @@ def _tally(b: Block, rules: Rules) -> None:
         rule.move_charge(b, i, b.battery_kw[i], rules)
     for i in range(LANES):
         rule.tally_flows(b, i, b.battery_kw[i], b.gap_kw[i])
-        rule.tally_loss(b, i, most(b.gap_kw[i], ZERO) + b.capped_kw[i])
-        rule.tally_reserve(b, i, b.reserve_kw[i], b.running_kw[i] - (b.net_kw[i] - b.give_kw[i] - b.link_kw[i]))
+        spare_kw = b.running_kw[i] - (b.net_kw[i] - b.give_kw[i] - b.link_kw[i])
+        rule.tally_reserve(b, i, b.reserve_kw[i], spare_kw)
         b.sums[IMPORTED, i] += b.grid_kw[i]
+    for i in range(LANES):
+        rule.tally_loss(b, i, most(b.gap_kw[i], ZERO) + b.capped_kw[i])

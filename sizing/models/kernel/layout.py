@@ -98,6 +98,7 @@ class Rules(NamedTuple):
 
     first_diesel: int
     holds_sets: bool
+    has_grid: bool
     grid_charges: bool
     load_reserve: float
     wind_reserve: float

@@ -12,6 +12,7 @@ from sizing.models.kernel.layout import (
     CYCLING,
     DUMPED,
     HALF,
+    HUGE,
     LOSS_EVENTS,
     LOSS_STEPS,
     ONE,
@@ -56,15 +57,15 @@ def required_reserve_kw(load_kw: float, wind_kw: float, solar_kw: float, rules: 
 @inlined
 def firm_need_kw(b: Block, i: int, rules: Rules) -> float:
     """Return what is left for grid and diesel after the renewables and, unless it is kept back, the battery."""
-    net_kw, give_kw = b.net_kw[i], b.give_kw[i]
-    return most(net_kw - (ZERO if b.strategy[i] == BACKUP else give_kw), b.load_kw[i] * rules.firm_share)
+    offered_kw = b.give_kw[i] * (ZERO if b.strategy[i] == BACKUP else ONE)
+    return most(b.net_kw[i] - offered_kw, b.load_kw[i] * rules.firm_share)
 
 
 @inlined
 def diesel_need_kw(b: Block, i: int, rules: Rules) -> float:
     """Return the least that the strategy asks of the diesels."""
-    load_kw, after_others_kw = b.load_kw[i], firm_need_kw(b, i, rules) - b.link_kw[i]
-    return load_kw if b.strategy[i] == BASE_LOAD else after_others_kw
+    base_kw = least(b.load_kw[i], HUGE if b.strategy[i] == BASE_LOAD else -HUGE)
+    return most(firm_need_kw(b, i, rules) - b.link_kw[i], base_kw)
 
 
 @inlined
@@ -90,17 +91,25 @@ def sets_to_run(sets: Units, i: int, commit_kw: float) -> float:
 
 
 @inlined
-def firm_output_kw(b: Block, i: int, rules: Rules) -> tuple[float, float]:
-    """Return what the running sets and the grid give. Two strategies also fill the battery from the sets."""
-    absorbed_kw = b.net_kw[i] + b.take_kw[i]
-    grid_for_load_kw = clamp(b.net_kw[i], ZERO, b.link_kw[i])
-    sets_charge = ((b.strategy[i] == CYCLING) | (b.strategy[i] == BACKUP)) & (b.running_kw[i] > ZERO)
-    wanted_kw = most(b.need_kw[i], absorbed_kw - grid_for_load_kw if sets_charge else ZERO)
-    diesel_kw = clamp(wanted_kw, b.floor_kw[i], b.running_kw[i])
+def sets_charge(b: Block, i: int) -> float:
+    """Return 1 if sets run under one of the two strategies in which they also fill the battery, else 0."""
+    return ONE if ((b.strategy[i] == CYCLING) | (b.strategy[i] == BACKUP)) & (b.running_kw[i] > ZERO) else ZERO
 
-    offered_kw = b.link_kw[i] if rules.grid_charges else (grid_for_load_kw if sets_charge else ZERO)
-    needed_kw = firm_need_kw(b, i, rules) - diesel_kw
-    return diesel_kw, clamp(most(needed_kw, least(absorbed_kw - diesel_kw, offered_kw)), ZERO, b.link_kw[i])
+
+@inlined
+def diesel_output_kw(b: Block, i: int) -> float:
+    filling_kw = b.net_kw[i] + b.take_kw[i] - clamp(b.net_kw[i], ZERO, b.link_kw[i])
+    return clamp(most(b.need_kw[i], filling_kw * sets_charge(b, i)), b.floor_kw[i], b.running_kw[i])
+
+
+@inlined
+def grid_import_kw(b: Block, i: int, rules: Rules) -> float:
+    """Return what the link gives: what the sets leave, and more while it or the sets charge the battery."""
+    for_load_kw = clamp(b.net_kw[i], ZERO, b.link_kw[i]) * sets_charge(b, i)
+    offered_kw = most(for_load_kw, HUGE if rules.grid_charges else ZERO)
+    absorbed_kw = b.net_kw[i] + b.take_kw[i] - b.diesel_kw[i]
+    needed_kw = firm_need_kw(b, i, rules) - b.diesel_kw[i]
+    return clamp(most(needed_kw, least(absorbed_kw, offered_kw)), ZERO, b.link_kw[i])
 
 
 @inlined
@@ -119,8 +128,7 @@ def tally_flows(b: Block, i: int, battery_kw: float, gap_kw: float) -> None:
 @inlined
 def tally_loss(b: Block, i: int, unserved_kw: float) -> None:
     is_loss = unserved_kw > b.tolerance_kw[i]
-    longer = b.outage_steps[i] + ONE
-    outage_steps = longer if is_loss else ZERO
+    outage_steps = (b.outage_steps[i] + ONE) * (ONE if is_loss else ZERO)
     b.sums[UNSERVED, i] += unserved_kw if is_loss else ZERO
     b.sums[LOSS_STEPS, i] += ONE if is_loss else ZERO
     b.sums[LOSS_EVENTS, i] += ONE if outage_steps == ONE else ZERO

@@ -107,8 +107,9 @@ def sum_running_sets(b: Block, diesels: Any) -> None:
 def judge_frequency(b: Block, battery: Any, events: Disturbances) -> None:
     """Set `rocof`, `dip_hz`, `rise_hz` and `insecure`. A grid link that is up holds the frequency."""
     for i in range(LANES):
-        headroom_kw = HUGE if b.link_kw[i] > ZERO else b.give_kw[i] - b.battery_kw[i]
-        footroom_kw = HUGE if b.link_kw[i] > ZERO else b.max_take_kw[i] * battery.up[i] + b.battery_kw[i]
+        link_kw = HUGE if b.link_kw[i] > ZERO else ZERO
+        headroom_kw = b.give_kw[i] - b.battery_kw[i] + link_kw
+        footroom_kw = b.max_take_kw[i] * battery.up[i] + b.battery_kw[i] + link_kw
         b.rocof[i], b.dip_hz[i], b.rise_hz[i], b.insecure[i] = frequency_extremes(
             b.load_kw[i],
             b.wind_kw[i],

@@ -5,7 +5,7 @@ from typing import Any
 from sizing.arrays import Floats, Ints
 from sizing.models.jit import inlined
 from sizing.models.kernel.draws import subkey, uniform
-from sizing.models.kernel.layout import LANES, ONE, ZERO, Block, Units
+from sizing.models.kernel.layout import HUGE, LANES, ONE, ZERO, Block, Units
 from sizing.models.kernel.select import least, most
 
 NEVER = 2**30
@@ -56,7 +56,7 @@ def hold_sets(b: Block, sets: Units, battery: Units) -> None:
     """Keep on the sets within their minimum run time, and all of them until the set point."""
     for i in range(LANES):
         is_charging = (b.stored_kwh[i] < b.setpoint_kwh[i]) & (b.max_take_kw[i] * battery.up[i] > ZERO)
-        sets.held[i] = sets.running[i] if is_charging else least(sets.recent_starts[i], sets.running[i])
+        sets.held[i] = least(most(sets.recent_starts[i], HUGE if is_charging else ZERO), sets.running[i])
 
 
 @inlined

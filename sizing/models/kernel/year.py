@@ -3,7 +3,7 @@
 from typing import Any
 
 from sizing.arrays import Floats, Ints
-from sizing.models.jit import compiled, inlined
+from sizing.models.jit import compiled_in_place, inlined
 from sizing.models.kernel.full_step import full_step
 from sizing.models.kernel.layout import LANES, ZERO, Block, Disturbances, Rules
 from sizing.models.kernel.plain_step import plain_step
@@ -12,7 +12,7 @@ from sizing.models.kernel.upkeep import apply_events, rewind_events
 _STEPS_PER_FLUSH = 128
 
 
-@compiled
+@compiled_in_place
 def run_plain(
     blocks: Any,
     equipment: Any,
@@ -34,7 +34,7 @@ def run_plain(
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
 
 
-@compiled
+@compiled_in_place
 def run_full(
     blocks: Any,
     equipment: Any,
