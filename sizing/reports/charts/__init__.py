@@ -1,0 +1,1 @@
+"""Charts as plain plotly dicts, which cost no import and no validation."""

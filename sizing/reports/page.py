@@ -1,0 +1,190 @@
+"""The frame of every report: one HTML file that works offline, prints well and fits a phone.
+
+    cost = Section("Money", ["It pays.", Headlines([Headline("Capital", "1.2 M", "EUR")]), Chart("Cash flow", figure)])
+    html = render_page("Ouessant", "Build two turbines.", [cost], warnings=summary["warnings"])
+
+All text is escaped here, so give it as it should read. The same arguments give the same bytes.
+"""
+
+import base64
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from sizing.reports.charts.theme import Figure
+from sizing.version import __version__
+
+_ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A large figure."""
+
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Headlines:
+    items: Sequence[Headline]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Sentences that must not be missed."""
+
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: Sequence[str]
+    """A newline in a header starts its unit."""
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: int = 1
+    """How many columns, from the left, hold words. The rest hold numbers."""
+    marked_row: int | None = None
+    is_folded: bool = False
+    """Whether it is closed until the reader opens it. It prints open."""
+    is_half: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: Figure
+    """From `charts.theme.figure`."""
+    note: str = ""
+    is_half: bool = False
+    """Two halves in a row stand side by side on a wide screen."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A place that one of the page's scripts fills."""
+
+    name: str
+    title: str
+    note: str = ""
+
+
+Block = str | Headlines | Notice | Table | Chart | Panel | None
+"""A string is a paragraph. None, an empty string and a table without rows are left out."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Scripts:
+    """Files of the assets folder, and the data that they read as `page.data`."""
+
+    names: Sequence[str] = ()
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+def render_page(
+    title: str,
+    lead: str,
+    sections: Sequence[Section | None],
+    *,
+    warnings: Sequence[str] = (),
+    kind: str = "Report",
+    scripts: Scripts | None = None,
+) -> str:
+    """Return the page. `lead` is its answer in a sentence or two, and `kind` stands above the title.
+
+    Warnings follow the first section's large figures, or else the lead. Empty sections are left out.
+    """
+    scripts = scripts or Scripts()
+    parts = [(section.title, _shown(section.blocks)) for section in sections if section]
+    parts = [(heading, blocks) for heading, blocks in parts if blocks]
+    notice = Notice("Take care", warnings) if warnings else None
+    if notice and parts and (kinds := [type(block) for block in parts[0][1]]).count(Headlines):
+        parts[0][1].insert(kinds.index(Headlines) + 1, notice)
+        notice = None
+    figures = [block.figure for _, blocks in parts for block in blocks if isinstance(block, Chart)]
+    return _template().render(
+        title=title,
+        lead=lead,
+        kind=kind,
+        notice=notice,
+        parts=parts,
+        version=__version__,
+        style=asset("page.css"),
+        content=embedded_json({"figures": figures, "data": scripts.data}),
+        scripts=[
+            *([_plotly_js()] if figures or scripts.names else []),
+            *(asset(name) for name in ("page.js", *scripts.names)),
+        ],
+    )
+
+
+def render_fragment(blocks: Sequence[Block]) -> str:
+    """Return paragraphs and tables without style or script, for a notebook."""
+    macros: Any = _environment().get_template("blocks.html").module
+    return "".join(macros.block(block) for block in _shown(blocks))
+
+
+def embedded_json(value: Any) -> str:
+    """Return JSON that cannot end its script element. Arrays of numbers are packed as plotly reads them."""
+    return json.dumps(_packed(value), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+def _shown(blocks: Sequence[Block]) -> list[Block]:
+    return [block for block in blocks if block and not (isinstance(block, Table) and not block.rows)]
+
+
+def _packed(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size:
+        dtype = "u1" if value.dtype == np.uint8 else "f4"
+        data = base64.b64encode(value.astype(f"<{dtype}").tobytes()).decode("ascii")
+        return {"dtype": dtype, "bdata": data, "shape": ",".join(map(str, value.shape))}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _packed(item) for name, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_packed(item) for item in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_ASSETS), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment
+
+
+def _template() -> Template:
+    return _environment().get_template("page.html")
+
+
+def _plotly_js() -> str:
+    """Read plotly's own script without importing the package."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("The report needs plotly")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
