@@ -26,6 +26,7 @@ _DATE = re.compile(
 )
 _CLOCK = re.compile(r"\d{1,2}[:h]\d\d|\d{1,2} ?[AaPp][Mm]$")
 _SPACES = " '’\u00a0\u202f\u2009"
+_AS_ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 _WITH_MARK = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
@@ -38,7 +39,8 @@ _WITH_MARK = {
 
 def tidy(cell: str) -> str:
     """Drop spaces and the apostrophe or formula by which a spreadsheet keeps a cell as text."""
-    return cell.strip().lstrip("'=").strip('"').strip().replace("−", "-")
+    cell = cell.strip().lstrip("'=").strip('"').strip()
+    return cell if cell.isascii() else cell.translate(_AS_ASCII)
 
 
 @lru_cache(maxsize=4096)

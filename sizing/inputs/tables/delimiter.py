@@ -48,7 +48,8 @@ def find_delimiter(name: str, lines: list[str], request: Request) -> tuple[str, 
         inner = max(",;\t", key=lambda mark: _count_values(unwrapped, mark))
         if _count_values(unwrapped, inner) > 1.5 * len(sample):
             return inner, [_first_cell(line, delimiter) for line in lines]
-    if not usual and _count_values([_GAP.sub("\t", line.strip()) for line in sample], "\t") > values:
+    is_spaced = not usual and sum(", " in line for line in sample) < len(sample) / 2
+    if is_spaced and _count_values([_GAP.sub("\t", line.strip()) for line in sample], "\t") > values:
         return "\t", [_GAP.sub("\t", line.strip().removeprefix("# ")) for line in lines]
     return delimiter, lines
 

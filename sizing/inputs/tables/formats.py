@@ -10,6 +10,7 @@ from sizing.inputs.tables.facts import find, number, zone_in, zone_of_hours
 
 Stated = dict[str, Any]
 """Fields of `Facts`."""
+Rows = list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class Format:
     name: str
     mark: str
     facts: Stated = field(default_factory=dict)
-    read_facts: Callable[[str, list[str]], Stated] | None = None
-    """Takes the notes and the cells of the first line."""
+    read_facts: Callable[[str, Rows], Stated] | None = None
+    """Takes the notes and the rows above the readings."""
     names: dict[int, str] = field(default_factory=dict)
     """Headers by position, for a format that has none."""
     extracts: dict[str, str] = field(default_factory=dict)
@@ -30,8 +31,10 @@ class Format:
     """Whether the columns that have no meaning in `facts` would mislead, and are passed over."""
 
 
-def _by_position(latitude: int, longitude: int, zone: int | None) -> Callable[[str, list[str]], Stated]:
-    def read(_notes: str, row: list[str]) -> Stated:
+def _by_position(latitude: int, longitude: int, zone: int | None) -> Callable[[str, Rows], Stated]:
+    def read(_notes: str, rows: Rows) -> Stated:
+        row = next((row for row in rows if any(row[longitude:])), [])
+
         def cell(at: int | None, most: float) -> float | None:
             text = row[at] if at is not None and at < len(row) else ""
             value = to_number(text, evident_mark([text]) or ("," if "," in text else "."))
@@ -53,7 +56,7 @@ def _per_kwp(unit: str, capacity_kw: float | None) -> str:
     return f"pv output ({unit}/kWp)" if capacity_kw == 1 else f"pv output ({1 / capacity_kw:.12f} {unit}/kWp)"
 
 
-def _pvgis(notes: str, _row: list[str]) -> Stated:
+def _pvgis(notes: str, _rows: Rows) -> Stated:
     meanings = {
         "p": _per_kwp("W", number(notes, r"nominal power[^:\n]*")),
         "g(h)": "ghi (W/m2)",
@@ -72,14 +75,14 @@ def _pvgis(notes: str, _row: list[str]) -> Stated:
     return {"meanings": meanings, "instant_after_h": offset_h if abs(offset_h) <= 1 else 0.0}
 
 
-def _nasa_power(notes: str, _row: list[str]) -> Stated:
+def _nasa_power(notes: str, _rows: Rows) -> Stated:
     if not find(notes, r"\bin (LST)\b"):
         return {"stamps_zone": "UTC"} if find(notes, r"\bin (UTC)\b") else {}
     longitude = number(notes, "longitude")  # Local solar time, to the nearest hour.
     return {"stamps_zone": None if longitude is None else zone_of_hours(round(longitude / 15))}
 
 
-def _open_meteo(notes: str, _row: list[str]) -> Stated:
+def _open_meteo(notes: str, _rows: Rows) -> Stated:
     seconds = number(notes, "utc_offset_seconds")
     return {
         "stamps_zone": None if seconds is None else zone_of_hours(seconds / 3600),
@@ -87,7 +90,7 @@ def _open_meteo(notes: str, _row: list[str]) -> Stated:
     }
 
 
-def _ninja(notes: str, _row: list[str]) -> Stated:
+def _ninja(notes: str, _rows: Rows) -> Stated:
     meanings = {"wind_speed": "wind speed (m/s)", "temperature": "temperature (C)"}
     if find(notes, r"(Solar PV)"):
         meanings["electricity"] = _per_kwp("kW", number(notes, "capacity"))
@@ -135,17 +138,17 @@ _SUN_AT_END = {"sun_stamps_at": "end"}
 _LCD = ("hourlywindspeed", "hourlydrybulbtemperature", "hourlystationpressure", "hourlyrelativehumidity")
 
 FORMATS = (
-    Format("TMY3", r"^Date \(MM/DD/YYYY\),Time \(HH:MM\),ETR", _AT_10_M | _END, _by_position(4, 5, 3)),
-    Format("EPW", r"\ALOCATION,[\s\S]*^DATA PERIODS", _AT_10_M | _END, _by_position(6, 7, 8), names=_EPW),
+    Format("TMY3", r"^Date \(MM/DD/YYYY\),Time \(HH:MM\),", _AT_10_M | _END, _by_position(4, 5, 3)),
+    Format("EPW", r"^LOCATION,[\s\S]*^DATA PERIODS", _AT_10_M | _END, _by_position(6, 7, 8), names=_EPW),
     Format(
         "SAM wind resource",
-        r"^(?:(?:temperature|pressure|speed|direction),?){4,},*\n.*m/s.*\n\d",
+        r"^(?:(?:temperature|pressure|speed|direction),?){4,}.*\n.*m/s.*\n\d",
         read_facts=_by_position(5, 6, None),
         numeric_header_rows=1,
     ),
-    Format("WIND Toolkit", r"\ASiteID,.*Timezone"),
-    Format("NSRDB", r"\ASource,Location ID.*\nNSRDB", _SAM | {"usual_wind_height_m": 2.0, "instant_after_h": 0}),
-    Format("SAM solar resource", r"\ASource,Location ID", _SAM),
+    Format("WIND Toolkit", r"^SiteID,.*Timezone"),
+    Format("NSRDB", r"^Source,Location ID.*\nNSRDB", _SAM | {"usual_wind_height_m": 2.0, "instant_after_h": 0}),
+    Format("SAM solar resource", r"^Source,Location ID", _SAM),
     Format("PVGIS", r"^time(\(UTC\))?,.*(G\(h\)|Gb?\(i\))", _UTC, _pvgis, only_described=True),
     Format("NASA POWER", r"^NASA/POWER", read_facts=_nasa_power),
     Format("Open-Meteo", r"latitude,longitude,elevation,utc_offset_seconds", _SUN_AT_END, _open_meteo),
@@ -171,8 +174,8 @@ FORMATS = (
         extracts=dict.fromkeys(_LCD, r"(-?[\d.]+)$"),  # A letter after a reading marks it as suspect.
         only_described=True,
     ),
-    Format("windpowerlib", r"\Avariable_name,.*\nheight,", _means(wind_speed="wind speed (m/s)")),
-    Format("Campbell TOA5", r"\ATOA5,", _END),
+    Format("windpowerlib", r"^variable_name,.*\nheight,", _means(wind_speed="wind speed (m/s)")),
+    Format("Campbell TOA5", r"^TOA5,", _END),
     Format("NRG", r"NRG Systems|SymphoniePRO|^SDR,\d"),
     Format("Windographer", r"Windographer|^Time stamps indicate the"),
 )
@@ -182,5 +185,5 @@ PLAIN = Format("table", "")
 def recognise(text: str) -> Format:
     """Return the format of a file, however a spreadsheet has saved it again."""
     top = "\n".join(line[:3000] for line in text[:60_000].split("\n")[:80] if line.strip(",;\t "))
-    top = re.sub(r" ?[,;\t] ?", ",", re.sub(r" +", " ", top.replace('"', ""))).removeprefix("sep=,\n")
+    top = re.sub(r" ?[,;\t] ?", ",", re.sub(r" +", " ", top.replace('"', ""))).replace("\n ", "\n")
     return next((known for known in FORMATS if re.search(known.mark, top, re.IGNORECASE | re.M)), PLAIN)

@@ -66,8 +66,9 @@ def _column_kinds(rows: list[list[str]]) -> list[Kind]:
         counts = Counter(row[column] for row in readings)
         blanks = counts.pop("blank", 0)
         usual, count = counts.most_common(1)[0] if counts else ("blank", 0)
-        # One word in an empty column is its header.
-        found.append("blank" if usual == "text" and count <= min(blanks, 3) else usual)
+        # A cell or two in an empty column belong to the header.
+        is_stray = count <= 3 and count * (1 if usual == "text" else 4) <= blanks
+        found.append("blank" if is_stray else usual)
     return found
 
 
@@ -76,6 +77,8 @@ def _is_reading(row: list[str], kinds: list[Kind]) -> bool:
     numeric = [kind for kind, usual in zip(found, kinds, strict=True) if usual == "number"]
     if "date" in kinds:
         return found[kinds.index("date")] == "date" and (len(row) > 1 or len(kinds) == 1)
+    if len(numeric) > 1 and set(numeric[1:]) == {"number"} and re.search(r"\d[.,]\d", row[kinds.index("number")]):
+        return True  # A damaged first cell is a fault to report, not a header.
     if numeric[0] not in ("number", "blank") or numeric.count("text") > len(numeric) / 2:
         return False
     return "number" in numeric or (len(numeric) == 1 and not re.fullmatch(r"[-=*]{4,}", "".join(row)))
@@ -121,9 +124,9 @@ def _header(rows: list[list[str]], kinds: list[Kind]) -> tuple[list[str], list[l
 
 def _annotates(row: list[str], above: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    if sum(map(bool, above)) < len(cells):
+    if sum(map(bool, above)) < 0.75 * len(cells):
         return False
     if any(map(_TIME_NAME.search, cells)) and not any(map(_TIME_NAME.search, above)):
         return False
-    plain = all(_ANNOTATION.fullmatch(cell) or kind_of(cell) == "number" for cell in cells)
-    return plain or any(map(parse_unit, cells))
+    plain = sum(bool(_ANNOTATION.fullmatch(cell)) or kind_of(cell) == "number" for cell in cells)
+    return plain > len(cells) / 2 or any(map(parse_unit, cells))

@@ -94,7 +94,6 @@ def _source(name: str, content: str, request: Request) -> Source:
     notes = notes_of(table)
     facts = replace(stated_facts(notes), **known.facts)
     if known.read_facts:
-        top = next((line for line in table.preamble if not line.startswith("sep=")), "")
-        read = known.read_facts(notes, split(top, table.delimiter))
+        read = known.read_facts(notes, [split(line, table.delimiter) for line in table.preamble[:20]])
         facts = replace(facts, **{key: value for key, value in read.items() if value is not None})
     return Source(table, known.name, facts, describe_columns(table, known, facts, notes), notes)
