@@ -11,6 +11,7 @@ from sizing.models.fleet import Designs
 from sizing.models.kernel import layout
 from sizing.models.kernel.layout import LANES
 from sizing.models.kernel.year import run_full, run_plain
+from sizing.models.lead_acid.tables import pack_bank
 from sizing.models.outages import draw_outages
 from sizing.models.totals import EXTREMES, Totals
 from sizing.models.weather import Weather, steps_per_year
@@ -30,6 +31,8 @@ class Simulation:
         self.design_fields = packing.design_fields(study, designs, peak_kw, real)
         self.unit_fields = [packing.unit_fields(study, designs, name) for name in self.names]
         self.channels = packing.weather_channels(study, weather, real)
+        battery = study.battery
+        self.bank = pack_bank(battery, study.dispatch.step_h, real) if battery and battery.cell else None
         counts = [int(fields["count"].max()) for fields in self.unit_fields]
         self.outages = draw_outages(study, weather, self.names, counts)
         self.shape = len(weather.sample_years), fleet.design_count(designs)
@@ -95,6 +98,7 @@ class Simulation:
                 first_step,
                 rules,
                 events,
+                self.bank,
             )
             if takes_plain[first]:
                 run_plain(*shared)
@@ -110,7 +114,7 @@ class Simulation:
         # The last lane is repeated to fill its block.
         places = np.minimum(np.arange(len(lanes) + -len(lanes) % LANES), len(lanes) - 1).reshape(-1, LANES)
         year, design = np.divmod(lanes[places], self.shape[1])
-        blocks = _aligned_zeros((len(places),), layout.block_dtype(self.real))
+        blocks = layout.aligned_zeros((len(places),), layout.block_dtype(self.real))
         blocks["year"], blocks["weather_row"], blocks["stored_kwh"] = (
             year,
             self.weather.rows[year],
@@ -118,7 +122,7 @@ class Simulation:
         )
         for name, values in self.design_fields.items():
             blocks[name] = values[design]
-        equipment = _aligned_zeros((len(places), len(self.names)), layout.units_dtype(self.real))
+        equipment = layout.aligned_zeros((len(places), len(self.names)), layout.units_dtype(self.real))
         for index, fields in enumerate(self.unit_fields):
             for name, values in fields.items():
                 equipment[name][:, index] = values[design]
@@ -164,11 +168,3 @@ def bounded_extremes(study: Study, rocof: Floats, dip_hz: Floats, rise_hz: Float
         np.minimum(dip_hz, nominal_hz, dtype=float),
         np.minimum(rise_hz, nominal_hz, dtype=float),
     )
-
-
-def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
-    """Start on a cache line: a vector that straddles two takes twice as long to load or store."""
-    size = int(np.prod(shape)) * dtype.itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(shape)

@@ -13,6 +13,7 @@ from sizing.models.kernel import layout
 from sizing.models.kernel.commitment import COMBINED_TYPES
 from sizing.models.kernel.draws import stream_key
 from sizing.models.kernel.layout import HUGE, Disturbances, Rules
+from sizing.models.lead_acid.tables import ambient_c
 from sizing.models.weather import Weather
 from sizing.schema.equipment import Diesel
 from sizing.schema.sizes import allowed_values
@@ -84,7 +85,8 @@ def weather_channels(study: Study, weather: Weather, real: type) -> Floats:
     """Return [row, step, channel]."""
     winds = [weather.turbine_kw[name] / turbine.unit_kw for name, turbine in study.turbine.items()]
     channels = [weather.load_kw, fleet.grid_is_open(study.grid, weather.steps), weather.solar_kw_per_kwp]
-    return np.stack(np.broadcast_arrays(*channels, *(winds or [np.zeros(1)])), axis=2, dtype=real)
+    ambient = [ambient_c(cell, weather)] if (cell := study.at("battery.cell")) else []
+    return np.stack(np.broadcast_arrays(*channels, *(winds or [np.zeros(1)]), *ambient), axis=2, dtype=real)
 
 
 def rules(study: Study, real: type) -> Rules:

@@ -129,9 +129,7 @@ def build_site(study: Study) -> Site:
 def _build_site(study: Study) -> Site:
     study, curve_hashes = with_curves(study)
     wind = study.wind
-    measured = read_measured(
-        study.folder, load=study.load, wind=wind, solar=study.solar, air=study.air, place=study.site
-    )
+    measured = _read_files(study)
     repairs, warnings = curve_notes(study)
     for table, equipment in (("wind", "turbine"), ("solar", "pv")):
         if study.at(table) and not study.at(equipment) and not (table == "wind" and study.at("storms.above_m_s")):
@@ -158,6 +156,22 @@ def _build_site(study: Study) -> Site:
     if not site.record.load_kw.any(axis=1).all():
         raise InputError("load is 0 all year, so there is nothing to size. Check its values and its column")
     return site
+
+
+def _read_files(study: Study) -> Measured:
+    needs_temperature = bool(study.at("battery.cell.ambient_from_weather"))
+    measured = read_measured(
+        study.folder,
+        load=study.load,
+        wind=study.wind,
+        solar=study.solar,
+        air=study.air,
+        place=study.site,
+        needs_temperature=needs_temperature,
+    )
+    if needs_temperature and (constant_c := study.at("air.temperature_c")) is not None:
+        return replace(measured, temperature_c=np.full((1, 1), constant_c))
+    return measured
 
 
 def _rows(series: Floats | None, sample_years: Ints) -> Floats:

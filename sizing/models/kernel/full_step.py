@@ -4,8 +4,8 @@ from typing import Any
 
 from sizing.arrays import Floats, Ints
 from sizing.models.jit import inlined
+from sizing.models.kernel import lead_acid, security, upkeep
 from sizing.models.kernel import rules as rule
-from sizing.models.kernel import security, upkeep
 from sizing.models.kernel.commitment import commit
 from sizing.models.kernel.layout import (
     BATTERY,
@@ -36,16 +36,22 @@ def full_step(
     starters: Any,
     history: Floats,
     sample_years: Ints,
+    bank: Any,
 ) -> None:
     battery, diesels = equipment[BATTERY], equipment[rules.first_diesel :]
     if shares_weather:
         _read_shared_weather(b, equipment, weather[b.weather_row[0], step], rules.first_diesel)
+        if bank is not None:
+            lead_acid.read_shared_ambient(bank, weather[b.weather_row[0], step])
     else:
         _read_own_weather(b, equipment, weather, step, rules.first_diesel)
+        if bank is not None:
+            lead_acid.read_own_ambient(b, bank, weather, step)
+    _limit_battery(b, battery, bank, rules)
     _plan(b, battery, rules)
     for index in range(len(diesels)):
         if rules.holds_sets:
-            upkeep.hold_sets(b, diesels[index], battery)
+            upkeep.hold_sets(b, diesels[index])
         if starters[index].failure_chance > 0:
             upkeep.repair_starters(b, diesels[index], starters[index], sample_years, step)
 
@@ -68,7 +74,8 @@ def full_step(
     if events.of_frequency or events.fault_s2 > 0:
         for i in range(LANES):
             security.tally_frequency(b, i, b.rocof[i], b.dip_hz[i], b.rise_hz[i], b.insecure[i])
-    _tally(b, rules)
+    _move_battery(b, bank, rules)
+    _tally(b)
     for index in range(len(diesels)):
         sets = diesels[index]
         if starters[index].min_run_steps > 1:
@@ -102,10 +109,17 @@ def _read_own_weather(b: Block, equipment: Any, weather: Floats, step: int, firs
 
 
 @inlined
+def _limit_battery(b: Block, battery: Units, bank: Any, rules: Rules) -> None:
+    if bank is None:
+        for i in range(LANES):
+            b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
+    else:
+        lead_acid.limit_bank(b, bank, battery)
+
+
+@inlined
 def _plan(b: Block, battery: Units, rules: Rules) -> None:
-    """Set what the battery can do, what the diesels must give, and the rating that they must have."""
-    for i in range(LANES):
-        b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
+    """Set what the diesels must give, and the rating that they must have."""
     for i in range(LANES):
         b.net_kw[i] = b.load_kw[i] - b.wind_kw[i] - b.solar_kw[i]
         b.reserve_kw[i] = rule.required_reserve_kw(b.load_kw[i], b.wind_kw[i], b.solar_kw[i], rules)
@@ -140,9 +154,16 @@ def _share_load(b: Block, diesels: Any, rules: Rules) -> None:
 
 
 @inlined
-def _tally(b: Block, rules: Rules) -> None:
-    for i in range(LANES):
-        rule.move_charge(b, i, b.battery_kw[i], rules)
+def _move_battery(b: Block, bank: Any, rules: Rules) -> None:
+    if bank is None:
+        for i in range(LANES):
+            rule.move_charge(b, i, b.battery_kw[i], rules)
+    else:
+        lead_acid.move_cells(b, bank)
+
+
+@inlined
+def _tally(b: Block) -> None:
     for i in range(LANES):
         rule.tally_flows(b, i, b.battery_kw[i], b.gap_kw[i])
         spare_kw = b.running_kw[i] - (b.net_kw[i] - b.give_kw[i] - b.link_kw[i])

@@ -34,7 +34,8 @@ BATTERY, GRID, PV, FIRST_TURBINE = range(4)
 
 # The weather is [row, step, channel]. The load is in kW, the others in kW per kW of rating.
 # The channel of the grid, the array or a turbine has the index of its equipment.
-LOAD = 0
+# With lead-acid cells, one more channel holds the temperature around them, in °C.
+LOAD, AMBIENT = 0, -1
 
 FOLLOWING, CYCLING, BACKUP, BASE_LOAD = (np.float32(index) for index in range(4))
 
@@ -74,6 +75,14 @@ def block_dtype(real: type) -> np.dtype[Any]:
 def units_dtype(real: type) -> np.dtype[Any]:
     """Lay out the units of one type of equipment. Only diesels use more than count, up and rating."""
     return np.dtype((np.record, _lane_fields(_UNITS, real, 3)), align=True)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+    """Start on a cache line: a vector that straddles two takes twice as long to load or store."""
+    size = int(np.prod(shape)) * dtype.itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 EVENT = np.dtype((np.record, [("step", "i4"), ("equipment", "i4"), ("unit", "f4"), ("change", "f4"), ("draw", "f4")]))

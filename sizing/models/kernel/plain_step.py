@@ -10,8 +10,8 @@ import numpy as np
 
 from sizing.arrays import Floats
 from sizing.models.jit import inlined
+from sizing.models.kernel import lead_acid, security
 from sizing.models.kernel import rules as rule
-from sizing.models.kernel import security
 from sizing.models.kernel.layout import (
     BATTERY,
     FIRST_TURBINE,
@@ -28,7 +28,9 @@ from sizing.models.kernel.select import clamp, least, most
 
 
 @inlined
-def plain_step(b: Block, equipment: Any, now: Floats, was_short: bool, rules: Rules, events: Disturbances) -> bool:
+def plain_step(
+    b: Block, equipment: Any, now: Floats, was_short: bool, rules: Rules, events: Disturbances, bank: Any
+) -> bool:
     """Follow the load with one type of turbine and of diesel, in lanes that share their weather.
 
     Return whether any lane was short of sets.
@@ -40,7 +42,11 @@ def plain_step(b: Block, equipment: Any, now: Floats, was_short: bool, rules: Ru
         wind_kw, solar_kw = rule.available_kw(turbines, i, wind), rule.available_kw(pv, i, sun)
         b.net_kw[i] = load_kw - wind_kw - solar_kw
         b.reserve_kw[i] = rule.required_reserve_kw(load_kw, wind_kw, solar_kw, rules)
-        b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
+        if bank is None:
+            b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
+    if bank is not None:
+        lead_acid.read_shared_ambient(bank, now)
+        lead_acid.limit_bank(b, bank, battery)
 
     short_lanes = np.int32(0)
     for i in range(LANES):
@@ -58,9 +64,12 @@ def plain_step(b: Block, equipment: Any, now: Floats, was_short: bool, rules: Ru
 
     for i in range(LANES):
         battery_kw, gap_kw = rule.balance_kw(b.net_kw[i] - b.diesel_kw[i], b.give_kw[i], b.take_kw[i])
-        rule.move_charge(b, i, battery_kw, rules)
+        if bank is None:
+            rule.move_charge(b, i, battery_kw, rules)
         rule.tally_flows(b, i, battery_kw, gap_kw)
         b.battery_kw[i], b.gap_kw[i] = battery_kw, gap_kw
+    if bank is not None:
+        lead_acid.move_cells(b, bank)
 
     # With sets enough, neither load nor reserve is short. One more step lets an outage end.
     if short_lanes or was_short:

@@ -52,10 +52,10 @@ def _apply(units: Units, event: Any, first: int, end: int) -> None:
 
 
 @inlined
-def hold_sets(b: Block, sets: Units, battery: Units) -> None:
+def hold_sets(b: Block, sets: Units) -> None:
     """Keep on the sets within their minimum run time, and all of them until the set point."""
     for i in range(LANES):
-        is_charging = (b.stored_kwh[i] < b.setpoint_kwh[i]) & (b.max_take_kw[i] * battery.up[i] > ZERO)
+        is_charging = (b.stored_kwh[i] < b.setpoint_kwh[i]) & (b.take_kw[i] > ZERO)
         sets.held[i] = least(most(sets.recent_starts[i], HUGE if is_charging else ZERO), sets.running[i])
 
 

@@ -6,6 +6,7 @@ from sizing.arrays import Floats, Ints
 from sizing.models.jit import compiled_in_place, inlined
 from sizing.models.kernel.full_step import full_step
 from sizing.models.kernel.layout import LANES, ZERO, Block, Disturbances, Rules
+from sizing.models.kernel.lead_acid import read_own_ambient, start_cells
 from sizing.models.kernel.plain_step import plain_step
 from sizing.models.kernel.upkeep import apply_events, rewind_events
 
@@ -21,16 +22,23 @@ def run_plain(
     first_step: int,
     rules: Rules,
     events: Disturbances,
+    bank: Any,
 ) -> None:
-    """Run each block from `first_step` to the year's end. `equipment` is [block, type]."""
+    """Run each block from `first_step` to the year's end. `equipment` is [block, type].
+
+    `bank` is None for the simple battery, and that version is compiled without the lead-acid cells.
+    """
     for index in range(len(blocks)):
         b, units, due = blocks[index], equipment[index], 0
         rewind_events(b, outages[1])
+        if bank is not None:
+            read_own_ambient(b, bank, weather, first_step)
+            start_cells(b, bank)
         year, is_short = weather[b.weather_row[0]], False
         for step in range(first_step, weather.shape[1]):
             if step >= due:
                 due = apply_events(b, units, outages[0], outages[1], step)
-            is_short = plain_step(b, units, year[step], is_short, rules, events)
+            is_short = plain_step(b, units, year[step], is_short, rules, events, bank)
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
 
 
@@ -43,6 +51,7 @@ def run_full(
     first_step: int,
     rules: Rules,
     events: Disturbances,
+    bank: Any,
     starters: Any,
     history: Floats,
     sample_years: Ints,
@@ -52,13 +61,18 @@ def run_full(
     for index in range(len(blocks)):
         b, units, due = blocks[index], equipment[index], 0
         rewind_events(b, outages[1])
+        if bank is not None:
+            read_own_ambient(b, bank, weather, first_step)
+            start_cells(b, bank)
         shares_weather = True
         for i in range(LANES):
             shares_weather &= b.weather_row[i] == b.weather_row[0]
         for step in range(first_step, weather.shape[1]):
             if step >= due:
                 due = apply_events(b, units, outages[0], outages[1], step)
-            full_step(b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years)
+            full_step(
+                b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years, bank
+            )
             if len(traces[0]):
                 _trace(b, units, traces[0][step], traces[1][step])
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])

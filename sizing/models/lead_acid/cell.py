@@ -1,0 +1,79 @@
+"""One cell, by equations 1 to 4 of Delavaripour and Mirzaeian Dehkordi, Turk J Elec Eng 23 (2015) 1996.
+
+`soc` is the paper's depth of charge, from 0 to 1. Current is positive in discharge. Temperatures are the
+electrolyte's. Between the rows of the freezing table, K and βf are linear in `soc`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sizing.schema.cell import ZERO_C_IN_K, Cell
+
+Values = Any
+"""A number or an array. Arguments broadcast against each other."""
+
+
+def freezing_point_c(cell: Cell, soc: Values) -> Values:
+    """βf, from Table 3."""
+    return np.interp(soc, cell.table_soc, cell.freezing_c)
+
+
+def freezing_soc(cell: Cell, temperature_c: Values) -> Values:
+    """The charge below which the electrolyte is frozen: the inverse of βf."""
+    return np.interp(-temperature_c, np.negative(cell.freezing_c), cell.table_soc)
+
+
+def rate_penalty(cell: Cell, current_a: Values) -> Values:
+    """1 + (Kc − 1)(I ÷ I*)^δ, the denominator of equation 2."""
+    return 1 + (cell.rate_factor - 1) * (current_a / cell.reference_current_a) ** cell.rate_exponent
+
+
+def discharge_capacity_ah(cell: Cell, current_a: Values, temperature_c: Values, soc: Values = 1.0) -> Values:
+    """C = K Kc C₀* (1 + β ÷ −βf)^ε ÷ (1 + (Kc − 1)(I ÷ I*)^δ), and 0 when frozen. Equation 2."""
+    at_rest_ah = _capacity_ah(cell, cell.discharge_factor, cell.discharge_temperature_exponent, temperature_c, soc)
+    return at_rest_ah / rate_penalty(cell, current_a)
+
+
+def charge_capacity_ah(cell: Cell, temperature_c: Values, soc: Values = 1.0) -> Values:
+    """Equation 2 with I = 0, and the K and ε of charging."""
+    return _capacity_ah(cell, cell.charge_factor, cell.charge_temperature_exponent, temperature_c, soc)
+
+
+def _capacity_ah(cell: Cell, factors: tuple[float, ...], exponent: float, temperature_c: Values, soc: Values) -> Values:
+    warmth = np.maximum(1 - temperature_c / freezing_point_c(cell, soc), 0)
+    at_0c_ah = np.interp(soc, cell.table_soc, factors) * cell.rate_factor * cell.capacity_at_0c_ah
+    return at_0c_ah * warmth**exponent * (warmth > 0)
+
+
+def resistance_ohm(cell: Cell, soc: Values) -> Values:
+    """Ri = Ri0 (1 + Ki (1 − soc)). Equation 3."""
+    return cell.resistance_ohm * (1 + cell.resistance_rise * (1 - soc))
+
+
+def emf_v(cell: Cell, temperature_c: Values, soc: Values) -> Values:
+    """E = Em − Ke (273 + β)(1 − soc). Equation 4."""
+    return cell.full_emf_v - cell.emf_slope_v_per_k * (ZERO_C_IN_K + temperature_c) * (1 - soc)
+
+
+def voltage_v(cell: Cell, current_a: Values, temperature_c: Values, soc: Values) -> Values:
+    """V = E − Ri I. Equation 4."""
+    return emf_v(cell, temperature_c, soc) - resistance_ohm(cell, soc) * current_a
+
+
+def time_constant_h(cell: Cell) -> float:
+    """τ = Rβ Cβ."""
+    return cell.thermal_resistance_k_per_w * cell.heat_capacity_wh_per_k
+
+
+def electrolyte_c(cell: Cell, start_c: float, hours: Values, ambient_c: Values, loss_w: Values) -> Values:
+    """Return β at each of the rising `hours`, with ambient and loss constant from each to the next.
+
+    It solves Cβ dβ/dt = loss − (β − βa) ÷ Rβ, equation 3, exactly: over each interval, β closes the
+    share 1 − exp(−Δt ÷ τ) of its distance to βa + Rβ × loss.
+    """
+    age = (hours - hours[0]) / time_constant_h(cell)
+    steady_k = ZERO_C_IN_K + ambient_c + cell.thermal_resistance_k_per_w * loss_w
+    # The recurrence is a sum with weights exp(age), kept in logarithms so that it cannot overflow.
+    terms = np.log(np.append(ZERO_C_IN_K + start_c, steady_k * -np.expm1(-np.diff(age)))) + age
+    return np.exp(np.logaddexp.accumulate(terms) - age) - ZERO_C_IN_K

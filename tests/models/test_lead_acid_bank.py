@@ -1,0 +1,151 @@
+"""Banks of cells in the compiled step, alone and within a study."""
+
+import numpy as np
+import pytest
+from lead_acid_reference import ReferenceCell
+
+from sizing.errors import InputError
+from sizing.inputs.study_file import build_study
+from sizing.models.lead_acid.fit import scaled_cell
+from sizing.models.lead_acid.series import follow_power
+from sizing.schema.battery import Battery
+from sizing.solvers.evaluators import simulation
+from sizing.solvers.space import Space
+from sizing.synthesis.site import build_site
+
+THOUSAND_CELLS_KWH = 2440.0  # A kW of this bank is a watt of each cell.
+LOSSLESS = {"model": "lead-acid", "charge_efficiency": 1, "discharge_efficiency": 1, "capital_cost_per_kwh": 200}
+
+
+def battery(min_soc=0.0, **keys):
+    return Battery(**LOSSLESS | {"capacity_kwh": 1, "min_soc": min_soc} | keys)
+
+
+def follow(bank, wanted_kw, ambient_c=25.0, start_soc=1.0, step_h=1.0):
+    return follow_power(bank, np.array([THOUSAND_CELLS_KWH]), 1e9, 1e9, step_h, wanted_kw, ambient_c, start_soc)
+
+
+@pytest.mark.parametrize("ambient_c", [0.0, 25.0, 45.0])
+@pytest.mark.parametrize(("step_h", "within"), [(1, 0.01), (1 / 12, 0.002)])
+def test_the_charge_follows_the_equations_solved_in_small_steps(ambient_c, step_h, within):
+    watts = np.repeat([80.0, 180, 0, -200, -60, 20], round(4 / step_h))
+    reference, expected = ReferenceCell(1.0, ambient_c, bounded=True), []
+    watts *= 0.6 if ambient_c == 0 else 1
+    for power_w in watts:
+        reference.pass_power(power_w, ambient_c, step_h, round(60 * step_h))
+        expected.append(reference.soc)
+    found = follow(battery(), watts, ambient_c, step_h=step_h)
+    assert found.power_kw[0] == pytest.approx(watts)
+    assert min(expected) < 0.65
+    assert found.soc[0] == pytest.approx(expected, abs=within)
+
+
+def test_the_voltage_limits_set_the_most_power():
+    # At half charge E = 2.054989 V and R = 1.40625 mΩ: 1.75 × 0.304989 ÷ R, and 2.4 × 0.345011 ÷ R.
+    found = follow(battery(), np.array([[1e6], [-1e6]]), start_soc=0.5, step_h=1e-4)
+    assert found.power_kw[:, 0] == pytest.approx([379.54, -588.82], abs=0.02)
+    assert found.exportable_kw[:, 0] == pytest.approx(379.54, abs=0.02)
+
+
+def test_the_efficiencies_are_the_converters():
+    lossy = follow(battery(charge_efficiency=0.8, discharge_efficiency=0.9), np.array([90.0, -50.0]))
+    assert lossy.soc == pytest.approx(follow(battery(), np.array([100.0, -40.0])).soc)
+
+
+def test_all_that_can_be_exported_ends_at_the_floor():
+    found = follow(battery(min_soc=0.3), np.full(3, 1e6), start_soc=0.38)
+    assert found.power_kw == pytest.approx(found.exportable_kw)
+    assert found.soc[0, 0] == pytest.approx(0.3, abs=0.001)
+    assert found.soc.min() >= 0.3
+
+
+def test_discharge_stops_at_the_freezing_point_and_a_frozen_cell_takes_nothing():
+    found = follow(battery(), np.repeat([20.0, -20.0], 60), ambient_c=-23.33)
+    assert found.soc[0, 59] == pytest.approx(0.5, abs=0.01)
+    frozen = follow(battery(), np.array([20.0, -20.0]), ambient_c=-23.33, start_soc=0.45)
+    assert not frozen.power_kw.any()
+
+
+def test_the_size_of_the_cell_does_not_matter_to_a_bank_of_given_capacity():
+    wanted_kw, block = np.repeat([300.0, -400.0], 6), scaled_cell(100, 12).model_dump(exclude_unset=True)
+    assert follow(battery(cell=block), wanted_kw).power_kw == pytest.approx(follow(battery(), wanted_kw).power_kw)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_closed_cycle_gains_energy(seed):
+    rng = np.random.default_rng(seed)
+    # Cells with next to no loss, whose printed equations would give far more than they took.
+    generous = {"resistance_ohm": 1e-8, "rate_factor": 1.0, "capacity_at_0c_ah": rng.uniform(600, 2400)}
+    bank = battery(rng.uniform(0, 0.5), cell=generous if seed % 2 else {})
+    step_h, banks, steps = rng.choice([1 / 60, 0.25, 1, 3]), 64, 400
+    spells = np.repeat(rng.normal(size=(banks, steps // 8)), 8, axis=1)
+    wanted_kw = spells * np.geomspace(1, 1e4, banks)[:, None] / step_h
+    # Some are charged cold and discharged hot, some the other way round.
+    ambient_c = rng.uniform(0, 25, (banks, 1)) + np.sign(spells) * rng.uniform(-35, 35, (banks, 1))
+    found = follow(bank, wanted_kw, ambient_c, rng.uniform(bank.min_soc, 1, banks), step_h)
+    given_kwh = found.power_kw.cumsum(axis=1) * step_h
+    # What a cell holds is a function of its charge alone. With what it has given, that may only fall.
+    held_kwh = 1220 * (2.18 * found.soc + 0.839e-3 * 298 * (1 - found.soc) ** 2 / 2)
+    assert np.diff(given_kwh + held_kwh).max() < 1e-9
+    assert np.ptp(found.soc, axis=1).max() > 0.4
+
+
+def study_tables(**battery_keys):
+    hours = np.arange(8760)
+    return {
+        "load": {"values": 60 + 20 * np.sin(hours / 5), "unit": "kW"},
+        "solar": {"values": np.maximum(np.sin((hours - 6) * np.pi / 12), 0) * 0.9, "unit": "kW/kWp"},
+        "pv": {"capacity_kw": 260, "capital_cost_per_kw": 1000},
+        "battery": LOSSLESS | {"capacity_kwh": THOUSAND_CELLS_KWH, "min_soc": 0.2} | battery_keys,
+    }
+
+
+def simulate(tables):
+    """Run in single precision. `follow` runs in double, so the two check each other."""
+    site = build_site(build_study(tables))
+    space = Space(site.study)
+    return simulation(site, space.designs(np.arange(space.size)), np.arange(1), np.float32)
+
+
+def test_a_studys_trace_follows_the_equations_and_its_totals_follow_the_trace():
+    run = simulate(study_tables(initial_soc=0.9, cell={"ambient_c": 10}))
+    trace, _ = run.trace()
+    reference, expected = ReferenceCell(0.9, 10, bounded=True), []
+    for power_w in trace["battery_kw"][:48]:
+        reference.pass_power(power_w, 10, 1, 30)
+        expected.append(reference.soc)
+    assert np.ptp(expected) > 0.3
+    assert 0.2 + trace["stored_kwh"][:48] / THOUSAND_CELLS_KWH == pytest.approx(expected, abs=0.01)
+    totals = run.totals()
+    assert totals["throughput_kwh"].item() == pytest.approx(abs(trace["battery_kw"]).sum(), rel=1e-5)
+    assert totals["unserved_kwh"].item() == pytest.approx(trace["gap_kw"].clip(0).sum(), rel=1e-5)
+
+
+@pytest.mark.parametrize("capacity_kwh", [600, 2440, 200_000])
+def test_without_an_initial_charge_a_year_gains_no_energy(capacity_kwh):
+    trace, _ = simulate(study_tables(capacity_kwh=capacity_kwh, cell={"resistance_ohm": 1e-8})).trace()
+    assert trace["battery_kw"].max() > 10
+    assert trace["battery_kw"].sum() <= 0
+
+
+def test_a_bank_that_is_absent_or_down_does_nothing():
+    assert simulate(study_tables(capacity_kwh=[0, 600])).totals()["throughput_kwh"][0] == 0
+    trace, equipment = simulate(study_tables(mttf_h=500, mttr_h=50)).trace()
+    is_up = equipment["up"][:, 0] > 0
+    assert not is_up.all()
+    assert trace["battery_kw"][is_up].any()
+    assert not trace["battery_kw"][~is_up].any()
+
+
+def test_the_ambient_temperature_can_come_from_the_weather(tmp_path):
+    tables = study_tables(initial_soc=1.0, cell={"ambient_from_weather": True})
+    with pytest.raises(InputError, match="temperature"):
+        simulate(tables)
+    air_c = np.round(10 - 15 * np.cos(np.arange(8760) * 2 * np.pi / 8760), 2)
+    rows = [f"{sun:.4f},{celsius}" for sun, celsius in zip(tables["solar"]["values"], air_c, strict=True)]
+    (tmp_path / "sun.csv").write_text("\n".join(["pv (kW/kWp),temperature (C)", *rows]), encoding="utf-8")
+    trace, _ = simulate(tables | {"solar": {"file": str(tmp_path / "sun.csv")}}).trace()
+    alone = follow(battery(0.2), trace["load_kw"] - trace["solar_kw"], air_c)
+    assert abs(trace["battery_kw"] - alone.power_kw[0]).sum() < 1e-4 * abs(alone.power_kw).sum()
+    warm = follow(battery(0.2), trace["load_kw"] - trace["solar_kw"], 25.0)
+    assert abs(trace["battery_kw"] - warm.power_kw[0]).sum() > 1e-2 * abs(warm.power_kw).sum()
