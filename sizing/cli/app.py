@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from sizing.cli import search, start
+from sizing.cli.availability import availability
+from sizing.cli.fit_cell import fit_cell
 from sizing.cli.inspect import inspect
 from sizing.cli.turbines import turbines
 from sizing.errors import InputError
@@ -22,6 +24,8 @@ for command in (
     search.simulate,
     search.sensitivity,
     inspect,
+    availability,
+    fit_cell,
     turbines,
 ):
     app.command()(command)
