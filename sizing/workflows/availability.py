@@ -88,7 +88,8 @@ def _storm_cycle(site: Site) -> StormCycle | None:
     storms = site.study.storms
     if storms is None:
         return None
-    if storms.mean_interval_h and storms.mean_duration_h:
+    if storms.above_m_s is None:
+        assert storms.mean_interval_h and storms.mean_duration_h
         return StormCycle(storms.mean_interval_h, storms.mean_duration_h)
     weather = site.weather(np.arange(_DRAWN_YEARS)) if site.climate else site.record
     is_storm = (weather.wind_m_s > storms.above_m_s).ravel()

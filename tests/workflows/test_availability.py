@@ -137,7 +137,7 @@ def test_agrees_with_gen_adequacy_on_the_larger_units_of_the_ieee_rts():
     }
     peer = gen_adequacy.SingleNodeSystem(types, load_profile=np.full(8760, 2400.0), resolution=1)
     ours = availability(study(diesel=sets, availability={"demand_kw": 2400}))
-    assert ours.long_run.unavailability == pytest.approx(peer.lolp(), rel=1e-9)
+    assert ours.long_run.unavailability == pytest.approx(peer.lolp(interpolation=False), rel=1e-9)
 
 
 def test_the_papers_table_1_and_what_is_saved(tmp_path):

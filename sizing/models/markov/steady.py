@@ -56,10 +56,12 @@ def iterate(generator: sparse.csr_array, guess: Floats) -> Floats:
     # In balance, a state's probability is its inflow over its rate of leaving.
     weights = generator.data / np.repeat(-generator.diagonal(), np.diff(generator.indptr))
     np.maximum(weights, 0, out=weights)
+    # Unsigned, so that the compiled loop need not test for negative indices.
+    row_starts, sources = generator.indptr.astype(np.uint32), generator.indices.astype(np.uint32)
 
     def swept(values: Floats) -> Floats:
         values = values.copy()
-        gauss_seidel(generator.indptr, generator.indices, weights, values)
+        gauss_seidel(row_starts, sources, weights, values)
         return values
 
     def change_by_sweep(relative: Floats) -> Floats:
