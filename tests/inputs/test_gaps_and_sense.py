@@ -134,3 +134,10 @@ def test_speeds_by_the_definitions_of_their_units(unit, reading, ours):
 def test_keys_that_cannot_be_honoured(keys):
     with pytest.raises(ValidationError, match=next(iter(keys))):
         Load(values=[1], **keys)
+
+
+def test_one_week_fills_a_year_on_its_own_weekdays(tmp_path):
+    week = np.repeat(LOAD_KW[:168], 60)
+    filled = measure(tmp_path, load=Load(values=week, step_minutes=1, fill_long_gaps=True)).load_kw[0]
+    assert np.array_equal(filled[: 26 * week.size], np.tile(week, 26))
+    assert set(filled) == set(week)

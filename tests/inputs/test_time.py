@@ -192,3 +192,9 @@ def test_a_record_that_changes_its_step_takes_the_coarser(tmp_path):
     coarse = pd.Series(HOURS[:1416], YEAR[:1416])
     values = pd.concat([coarse, pd.Series(np.repeat(HOURS[1416:], 4), fine)]) % 100
     assert np.array_equal(measure(tmp_path, load=Load(values=values)).load_kw, [HOURS % 100])
+
+
+def test_readings_of_the_size_of_serial_dates_are_not_dates(tmp_path):
+    watts = np.where(HOURS < 4380, 30_000, 40_000)
+    found = load_of(tmp_path, "Real-time load (W),wind\n" + rows(watts, WIND_M_S))
+    assert np.array_equal(found.load_kw, [watts / 1000])

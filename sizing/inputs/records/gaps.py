@@ -1,7 +1,6 @@
 """Filling gaps, by one rule for each length."""
 
 import datetime as dt
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -36,13 +35,7 @@ def filled(name: str, years: Years, values: Floats, request: Request, is_air: bo
     starts, lengths = runs(np.isnan(known))
     if len(starts):
         _report(name, years, (starts + origin) % known.size, lengths * 24 / per_day, request)
-    result = known.copy()
-    is_ever_known = np.zeros(per_day, bool)
-    is_ever_known[np.flatnonzero(~np.isnan(known)) % per_day] = True
-    for start, length in zip(starts, lengths, strict=True):
-        if length * 24 > SHORT_GAP_H * per_day:
-            gap = np.arange(start, start + length)
-            _copy_into(result, known, gap[is_ever_known[gap % per_day]], per_day)
+    result = _copied(known, starts, lengths, per_day)
     is_open = np.isnan(result)
     places = np.flatnonzero(~is_open)
     result[is_open] = np.interp(np.flatnonzero(is_open), [*places, result.size], [*result[places], result[0]])
@@ -61,21 +54,36 @@ def _darken(name: str, known: Floats, origin: int, per_day: int, request: Reques
         request.repairs.append(f"{name}: {counted(int(is_night.sum()), 'night')} without readings taken as dark")
 
 
-def _copy_into(result: Floats, known: Floats, gap: Ints, per_day: int) -> None:
-    for days in _shifts_days(len(gap) / per_day, known.size // per_day):
-        result[gap] = known[(gap + days * per_day) % known.size]
-        if not len(gap := gap[np.isnan(result[gap])]):
-            return
+def _copied(known: Floats, starts: Ints, lengths: Ints, per_day: int) -> Floats:
+    """Fill all but the short gaps from other days, as far as any day has that hour."""
+    result, gap_h = known.copy(), np.zeros(known.size)
+    gap_h[np.isnan(known)] = np.repeat(lengths * 24 / per_day, lengths)
+
+    def copy_nearest(days: int, over_h: int) -> None:
+        if (is_open := np.isnan(result) & (gap_h > over_h)).any():
+            result[is_open] = _nearest(known, days * per_day)[is_open]
+
+    copy_nearest(DAYS_PER_YEAR, LONG_GAP_H)
+    is_long = gap_h[starts] > LONG_GAP_H
+    for start, length in zip(starts[is_long], lengths[is_long], strict=True):
+        # Whole weeks keep the weekdays in place. Each half of the gap comes from its own side.
+        half = int(np.ceil(length / per_day / 14)) * 7 * per_day
+        for shift in -half, half:
+            gap = start + np.flatnonzero(np.isnan(result[start : start + length]))
+            result[gap] = known[(gap + shift) % known.size]
+    copy_nearest(7, LONG_GAP_H)
+    copy_nearest(1, SHORT_GAP_H)
+    return result
 
 
-def _shifts_days(gap_days: float, all_days: int) -> Iterator[int]:
-    """Yield how far to look for readings to copy, the best first."""
-    shifts = [range(1, all_days)]
-    if gap_days * 24 > LONG_GAP_H:
-        half_gap = int(np.ceil(gap_days / 14)) * 7
-        shifts = [range(DAYS_PER_YEAR, all_days, DAYS_PER_YEAR), range(half_gap, all_days, 7), *shifts]
-    for days in (days for shift in shifts for days in shift):
-        yield from (-days, days)
+def _nearest(known: Floats, period: int) -> Floats:
+    """Return for each step the nearest reading a whole number of periods away, the earlier if two are."""
+    table = np.pad(known, (0, -known.size % period), constant_values=np.nan).reshape(-1, period)
+    rows, far = np.arange(len(table))[:, None], 2 * len(table)
+    before = np.maximum.accumulate(np.where(np.isnan(table), -far, rows))
+    after = np.minimum.accumulate(np.where(np.isnan(table), far, rows)[::-1])[::-1]
+    nearest = np.where(rows - before <= after - rows, before, after).clip(0, len(table) - 1)
+    return np.take_along_axis(table, nearest, axis=0).ravel()[: known.size]
 
 
 def _report(name: str, years: Years, starts: Ints, hours: Floats, request: Request) -> None:

@@ -63,6 +63,8 @@ def unstamped_step_minutes(name: str, numbers: Floats, request: Request) -> int:
     if request.on_command_line:
         request.warnings.append(f"{name} has no stamps and no whole year; hours are assumed. If not, set {key}")
         return 60
+    if rows == 24 and request.table == "load":
+        raise InputError(f"{name} holds one day. Give its 24 values as load.daily_kw")
     raise InputError(
         f"{name} has no stamps, and its {counted(rows, 'reading')} do not make a year, which has 8,760 hours. "
         f"Look for a lost or added row, or set {key} and, unless it begins on 1 January, {request.key('start')}"

@@ -22,7 +22,8 @@ _PARTS = {
     r"|beg\w*|start\w*|utc|lst|local))?",
     "minute": r"minutes?|min|mi(?: format.*)?|mn|mm|minuto",
 }
-_TIME_NAME = re.compile(r"time|date|datum|stamp|epoch|zeit|fecha|\bdata\b|yyyy|^ts$|^dt$|дата|время", re.I)
+_TIME_NAME = re.compile(r"time|date|datum|stamp|epoch|zeit|fecha|^data$|yyyy|^ts$|^dt$|дата|время", re.I)
+_ONLY_TIME = re.compile(r"(?:date|time|stamp|datum|zeit|mess|yyyy|mm|dd|hh|[ /])+")
 _ROW_NUMBER = re.compile(r"|#|no?\.?|nr\.?|index|idx|row|record|step|period|interval|t|unnamed.*", re.I)
 
 
@@ -75,7 +76,7 @@ def tells_time(table: Table, at: int) -> bool:
         return False
     values = sample_numbers(table, at)
     counts_up = len(values) > 2 and (np.diff(values) > 0).all() and (values == values.round()).all()
-    return bool(counts_up or (table.has_header and _ROW_NUMBER.fullmatch(name)) or _TIME_NAME.search(name))
+    return bool(counts_up or (table.has_header and _ROW_NUMBER.fullmatch(name)) or _ONLY_TIME.fullmatch(name))
 
 
 def sample_numbers(table: Table, at: int) -> np.ndarray:
@@ -88,11 +89,15 @@ def sample_numbers(table: Table, at: int) -> np.ndarray:
 def _style(table: Table, at: int) -> Style | None:
     if table.kinds[at] == "date":
         return "text"
-    is_named = bool(_TIME_NAME.search(table.names[at]))
-    if table.kinds[at] != "number" or not (is_named or (at == 0 and table.kinds.count("number") > 1)):
+    name = table.names[at]
+    is_first = at == 0 and table.kinds.count("number") > 1
+    if table.kinds[at] != "number" or not (is_first or _TIME_NAME.search(name)):
         return None
     values = sample_numbers(table, at)
-    if not len(values) or not (is_named or (len(values) > 1 and (np.diff(values) >= 0).all() and np.ptp(values))):
+    changes = np.sign(np.diff(values))
+    # Readings may be of the size of serial dates, but do not run one way as they do.
+    runs_one_way = abs(changes.sum()) >= max(0.8 * np.count_nonzero(changes), 3)
+    if not len(values) or not (runs_one_way or _ONLY_TIME.fullmatch(_bare(name))):
         return None
     compact = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}"
     if np.mean([bool(re.fullmatch(compact, f"{value:.0f}")) for value in values]) > 0.9:
