@@ -10,6 +10,7 @@ from sizing.errors import InputError
 from sizing.version import __version__
 
 if TYPE_CHECKING:
+    from sizing import charts
     from sizing.inputs.study_file import build_study, load_study
     from sizing.reports.result import Result, load_result
     from sizing.schema.study import Study
@@ -24,6 +25,7 @@ __all__ = [
     "Study",
     "__version__",
     "build_study",
+    "charts",
     "load_result",
     "load_study",
     "run",
@@ -45,6 +47,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return import_module("sizing.charts")
     if name not in _HOMES:
         raise AttributeError(f"module 'sizing' has no attribute {name!r}")
     return getattr(import_module(f"sizing.{_HOMES[name]}"), name)

@@ -8,8 +8,11 @@ import typer
 
 from sizing.cli import search, start
 from sizing.cli.availability import availability
+from sizing.cli.compact import compact
 from sizing.cli.fit_cell import fit_cell
 from sizing.cli.inspect import inspect
+from sizing.cli.storage import storage
+from sizing.cli.report import report
 from sizing.cli.turbines import turbines
 from sizing.errors import InputError
 from sizing.version import __version__
@@ -23,6 +26,9 @@ for command in (
     search.run,
     search.simulate,
     search.sensitivity,
+    storage,
+    compact,
+    report,
     inspect,
     availability,
     fit_cell,

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,11 @@ class Result:
         best = self.summary["best"]
         return best and Choice(best["design"], best["metrics"])
 
+    @property
+    def leader(self) -> dict[str, Any] | None:
+        """The summary's entry for the best design, or else for the nearest to feasible."""
+        return self.summary["best"] or self.summary["nearest"]
+
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write the result files. `report=False` skips the page and the workbook."""
         files: dict[str, Content] = {f"{name}.csv": csv_writer(getattr(self, name)) for name in _TABLES}
@@ -56,7 +62,15 @@ class Result:
         write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
 
     def report_files(self) -> dict[str, Content]:
-        return {}
+        from sizing.reports.run_page import run_page
+        from sizing.reports.workbook import write_results
+
+        return {"results.xlsx": partial(write_results, self), "report.html": run_page(self)}
+
+    def _repr_html_(self) -> str:
+        from sizing.reports.run_page import run_fragment
+
+        return run_fragment(self)
 
     def __repr__(self) -> str:
         return f"Result(status={self.summary['status']!r}, best={self.best and self.best.design})"

@@ -42,7 +42,14 @@ class SensitivityResult:
         write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
 
     def report_files(self) -> dict[str, Content]:
-        return {}
+        from sizing.reports.sensitivity_page import sensitivity_page
+
+        return {"report.html": sensitivity_page(self.summary)}
+
+    def _repr_html_(self) -> str:
+        from sizing.reports.sensitivity_page import sensitivity_fragment
+
+        return sensitivity_fragment(self.summary)
 
     def __repr__(self) -> str:
         return f"SensitivityResult({len(self.summary['cases'])} cases)"

@@ -1,6 +1,8 @@
 """Numbers and designs in words, for the terminal and the pages alike."""
 
+import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from sizing.schema.metrics import METRICS
@@ -12,6 +14,15 @@ _SIZES = {
     "grid.import_limit_kw": ("Grid link", "kW"),
     "dispatch.strategy": ("Strategy", ""),
     "dispatch.setpoint_soc": ("Set point", ""),
+}
+_COMPONENTS = {
+    "turbine": "Wind",
+    "pv": "Solar",
+    "diesel": "Diesel",
+    "battery": "Battery",
+    "converter": "Converter",
+    "grid": "Grid link",
+    "project": "Project",
 }
 
 
@@ -33,6 +44,48 @@ def with_margin(value: float, margin: float) -> str:
     return f"{_at_place(value, place)} ± {_at_place(margin, place)}"
 
 
+def amount(value: float | None, unit: str) -> tuple[str, str]:
+    """Write a sum to three digits, with any millions moved to the unit: ("6.03", "million USD")."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value is not None and abs(value) >= size:
+            return number(value / size, 3), f"{word} {unit}".strip()
+    return number(value, 3), unit
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def in_sentence(label: str) -> str:
+    return label if label[1].isupper() else label[0].lower() + label[1:]
+
+
+def setting_text(value: Any) -> str:
+    """Write a value of the study file."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {setting_text(item)}" for name, item in value.items())
+    if isinstance(value, list):
+        return f"[{', '.join(map(setting_text, value))}]"
+    return f"{value:.10g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)
+
+
+def titled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def metric_scale(metric: str) -> int:
+    """Return the factor from a metric's value to what readers see: shares are in per cent."""
+    return 1 if METRICS[metric].unit else 100
+
+
+def metric_title(metric: str, currency: str) -> str:
+    return titled(METRICS[metric].label, metric_unit(metric, currency))
+
+
+def metric_header(metric: str, currency: str) -> str:
+    return f"{METRICS[metric].label}\n{metric_unit(metric, currency)}"
+
+
 def metric_unit(metric: str, currency: str) -> str:
     """Return the unit in which `metric_text` writes a metric: shares are in per cent."""
     return METRICS[metric].unit_in(currency) or "%"
@@ -40,7 +93,7 @@ def metric_unit(metric: str, currency: str) -> str:
 
 def metric_text(design: dict[str, Any], metric: str) -> str:
     """Write a design's metric without its unit: with its 95 % margin, or as a bound if no loss was seen."""
-    scale, value = 1 if METRICS[metric].unit else 100, design["metrics"][metric]
+    scale, value = metric_scale(metric), design["metrics"].get(metric)
     if value is None:
         return "–"
     if metric in design.get("upper_bounds", {}):
@@ -51,9 +104,8 @@ def metric_text(design: dict[str, Any], metric: str) -> str:
 def limit_text(limit: dict[str, Any], currency: str) -> str:
     """Write an entry of a summary's `limits` as "outage time at most 8 h/year"."""
     metric = limit["metric"]
-    bound = number(limit["bound"] * (1 if METRICS[metric].unit else 100), 6)
-    label = METRICS[metric].label
-    label = label if label[1].isupper() else label[0].lower() + label[1:]
+    bound = number(limit["bound"] * metric_scale(metric), 6)
+    label = in_sentence(METRICS[metric].label)
     return f"{label} {'at most' if limit['kind'] == 'max' else 'at least'} {bound} {metric_unit(metric, currency)}"
 
 
@@ -65,6 +117,16 @@ def size_label(path: str) -> tuple[str, str]:
     if size == "rated_kw":
         return f"Diesel {name}, each", "kW"
     return (f"Turbines {name}" if kind == "turbine" else f"Diesel sets {name}"), ""
+
+
+def size_text(size: float | str | None) -> str:
+    return size if isinstance(size, str) else number(size, 8)
+
+
+def component_label(name: str) -> str:
+    """Return the name of an entry of a design's `costs`, such as "Wind (dw52)"."""
+    kind, _, own_name = name.partition(".")
+    return titled(_COMPONENTS[kind], own_name)
 
 
 def purchases(design: dict[str, Any], study: dict[str, Any]) -> list[str]:

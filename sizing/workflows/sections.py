@@ -16,7 +16,10 @@ _RESPONSE_TIMES_S = np.linspace(0, 6, 241)
 
 
 def add_features(operation: Operation, hourly: pd.DataFrame, summary: dict[str, Any], details: dict[str, Any]) -> None:
-    if operation.book.study.stability.disturbs_frequency:
+    book = operation.book
+    # Only the confirmation of staged sampling starts past the first sample year.
+    details["confirmed"] = [book.space.describe(int(design_id)) for design_id in book.ids[book.first_year > 0]]
+    if book.study.stability.disturbs_frequency:
         details["frequency_response"] = frequency_response(operation, hourly)
 
 

@@ -1,0 +1,117 @@
+"""The report's charts, as plotly figures.
+
+    sizing.charts.dispatch(result).show()
+
+A chart that a result has no data for raises `InputError`.
+"""
+
+from plotly.graph_objects import Figure
+
+from sizing.errors import InputError
+from sizing.reports.charts import features, inputs, money, operation, sensitivity, space, theme
+from sizing.reports.design_space import DesignSpace
+from sizing.reports.result import Result
+from sizing.reports.sensitivity_result import SensitivityResult
+
+_TRACE = "a finished run with a simulated design"
+
+
+def pareto_front(result: Result, x: str | None = None, y: str | None = None) -> Figure:
+    """The front among all simulated designs. `x` and `y` name metrics or sizes; by default, the objectives."""
+    return _figure(result.leader and space.pareto_front(DesignSpace(result), x, y), "a simulated design")
+
+
+def heat_map(result: Result, x: str | None = None, y: str | None = None) -> Figure:
+    """The first objective of the best design for each pair of two searched sizes, named by their dotted paths."""
+    return _figure(result.leader and space.heat_map(DesignSpace(result), x, y), "a simulated design")
+
+
+def architectures(result: Result) -> Figure:
+    """The best design of each mix of equipment."""
+    return _figure(result.leader and space.architectures(DesignSpace(result)), "a simulated design")
+
+
+def convergence(result: Result) -> Figure:
+    """The best feasible design after each generation."""
+    return _figure(space.convergence(result), "a genetic search that found a feasible design")
+
+
+def costs(result: Result) -> Figure:
+    """Present cost by component and kind."""
+    return _figure(money.costs(result), f"{_TRACE} that costs something")
+
+
+def cash_flow(result: Result) -> Figure:
+    """Payments by year and kind."""
+    return _figure(money.cash_flow(result), f"{_TRACE} that costs something")
+
+
+def monthly_energy(result: Result) -> Figure:
+    """Supply and load by month."""
+    return _figure(operation.monthly_energy(result), _TRACE)
+
+
+def dispatch(result: Result) -> Figure:
+    """The traced year hour by hour, opening on the hardest week."""
+    return _figure(operation.dispatch(result), _TRACE)
+
+
+def state_of_charge(result: Result) -> Figure:
+    """The battery's charge by day and hour."""
+    return _figure(operation.state_of_charge(result), "a design with a battery")
+
+
+def outage_spread(result: Result) -> Figure:
+    """How outage time differs between sample years."""
+    return _figure(operation.outage_spread(result), "sample years that differ in outage time")
+
+
+def weather_years(result: Result) -> Figure:
+    """Outage time in each weather year."""
+    return _figure(operation.weather_years(result), "two or more weather years")
+
+
+def load_profile(result: Result) -> Figure:
+    """The mean load by month and hour."""
+    return _figure(inputs.load_profile(result), "a load")
+
+
+def load_duration(result: Result) -> Figure:
+    """For how much of the time the load exceeds each power."""
+    return _figure(inputs.load_duration(result), "a load")
+
+
+def wind_distribution(result: Result) -> Figure:
+    """The share of the time at each wind speed."""
+    return _figure(inputs.wind_distribution(result), "a study with wind")
+
+
+def power_curves(result: Result) -> Figure:
+    """Each turbine's power against the wind at its hub."""
+    return _figure(inputs.power_curves(result), "a study with a turbine")
+
+
+def frequency_response(result: Result) -> Figure:
+    """The frequency after each disturbance, in the traced year's worst step."""
+    return _figure(features.frequency_response(result), "a disturbance in [stability] that moves the frequency")
+
+
+def screening(result: Result) -> Figure:
+    """The short list on the compact profile against the full record."""
+    return _figure(features.screening(result), 'search.screen = "compact"')
+
+
+def tornado(result: SensitivityResult) -> Figure:
+    """How far each input moves the first objective."""
+    return _figure(sensitivity.tornado(result.summary), "a feasible design in the base case")
+
+
+def winner_map(result: SensitivityResult) -> Figure:
+    """Which design wins each case."""
+    return _figure(sensitivity.winner_map(result.summary), "a case")
+
+
+def _figure(chart: theme.Figure | None, needed: str) -> Figure:
+    if not chart:
+        raise InputError(f"This result has no data for this chart. It needs {needed}")
+    return Figure(chart["data"], chart["layout"] | {"template": "none"})

@@ -1,0 +1,91 @@
+// The designs that the page holds, how to write their numbers, and small builders of elements.
+"use strict";
+
+const [FEASIBLE, CLOSE_CALL, INFEASIBLE, UNEXPLORED, UNSTABLE] = [0, 1, 2, 3, 4];
+const Z_95 = 1.96;
+
+function unpacked(value) {
+  if (value === null || typeof value !== "object") return value;
+  if (Array.isArray(value)) return value.map(unpacked);
+  if (!value.bdata) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unpacked(item)]));
+  const text = atob(value.bdata);
+  const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+  return value.dtype === "u1" ? bytes : new Float32Array(bytes.buffer);
+}
+
+// Designs are listed best first, so design 0 is the recommended one, or the nearest to feasible.
+const space = unpacked(page.data);
+const designs = Array.from({ length: space.count }, (_, design) => design);
+const simulated = designs.filter((design) => space.states[design] < UNEXPLORED);
+const columns = new Map([...space.sizes, ...space.metrics].map((column) => [column.name, column]));
+const objective = columns.get(space.frontMetrics[0]);
+const keyMetrics = space.keyMetrics.map((name) => columns.get(name));
+
+const placeOf = (value) => Math.floor(Math.log10(Math.abs(value)));
+const titleOf = (column) => (column.unit ? `${column.label} (${column.unit})` : column.label);
+const marginOf = (column, design) => Z_95 * (column.errors?.[design] || 0);
+// Plotly reads some HTML in labels.
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function number(value, digits = 4) {
+  return Number.isFinite(value) ? value.toLocaleString("en", { maximumSignificantDigits: digits }) : "–";
+}
+
+function atPlace(value, place) {
+  const decimals = Math.min(Math.max(-place, 0), 20);
+  const rounded = place > 0 ? Math.round(value / 10 ** place) * 10 ** place : value;
+  return rounded.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+// As wording.py writes them: with the 95 % margin, or as a bound where no loss was seen.
+function cellText(column, design) {
+  if (!column.values) return column.levels[column.levelOfDesign[design]];
+  const [value, margin] = [column.values[design], marginOf(column, design)];
+  if (column.levels) return number(value, 7);
+  if (column.isLoss && value === 0 && margin > 0) return `< ${number(margin, 2)}`;
+  if (!(margin > Math.abs(value) * 1e-6)) return number(value);
+  const place = placeOf(margin) - (margin < 3 * 10 ** placeOf(margin));
+  return `${atPlace(value, place)} ± ${atPlace(margin, place)}`;
+}
+
+function verdictOf(design) {
+  if (space.states[design] === FEASIBLE) return space.isOnFront[design] ? "On the front" : "Feasible";
+  const reason = space.reasons[space.reasonOfDesign[design]];
+  return space.states[design] === INFEASIBLE ? `Fails: ${reason}` : reason;
+}
+
+function describe(design) {
+  const lines = [...space.sizes, ...keyMetrics].map((c) => `${c.label}: ${cellText(c, design)} ${c.unit}`);
+  return lines.map(literal).join("<br>");
+}
+
+// Children that are strings become text, never markup.
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function chooser(label, choices, chosen, onChange) {
+  const options = choices.map((c) => element("option", { value: c.name, selected: c.name === chosen }, c.label));
+  const select = element("select", { onchange: onChange }, ...options);
+  return { label: element("label", {}, `${label} `, select), select, column: () => columns.get(select.value) };
+}
+
+function checkbox(label, checked, onChange) {
+  const input = element("input", { type: "checkbox", checked, onchange: onChange });
+  return { label: element("label", {}, input, ` ${label}`), input };
+}
+
+const numberCell = (text) => element("td", { className: "number" }, text);
+const headerCell = (content, unit = "") =>
+  element("th", { className: "number" }, content, element("small", {}, unit));
+
+function tableOf(headers, rows) {
+  const head = element("thead", {}, element("tr", {}, ...headers));
+  return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, ...rows)));
+}
+
+function extent(values) {
+  return values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+}

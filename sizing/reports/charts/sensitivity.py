@@ -1,0 +1,156 @@
+"""Charts of a sensitivity run."""
+
+import itertools
+from collections.abc import Iterable
+from string import ascii_uppercase
+from typing import Any
+
+from sizing.reports.charts import theme
+from sizing.reports.charts.theme import Figure, axis, figure
+from sizing.reports.wording import metric_scale, metric_title, number, purchases, setting_text
+
+Summary = dict[str, Any]
+Case = dict[str, Any]
+_TINTS = ("#bfdcf0", "#fadfa3", "#b3e2d3", "#ecc9dc", "#f4c3a1", "#d5cdee", "#f4efad", "#c5d3a6", "#a7c1d1", "#dcc7b4")
+_NONE_FEASIBLE = "none"
+
+
+def sweeps(summary: Summary) -> tuple[Case, dict[str, list[Case]]]:
+    """Return a central case, and for each input the cases that differ from it in that input alone.
+
+    In a grid, the centre has the listed values that are nearest the study's own.
+    """
+    cases, paths = summary["cases"], summary["values"]
+    if not summary["grid"]:
+        return summary["base"], {path: [case for case in cases if path in case["values"]] for path in paths}
+    held = {path: _nearest(values, summary["base_values"][path]) for path, values in paths.items()}
+    found = {path: [c for c in cases if c["values"] | {path: held[path]} == held] for path in paths}
+    return next(case for case in cases if case["values"] == held), found
+
+
+def swings(summary: Summary) -> dict[str, list[tuple[Any, float]]]:
+    """Return each input's values with the best objective there, the input that moves it most first."""
+    (centre, by_input), objective = sweeps(summary), summary["objectives"][0]
+
+    def outcomes(cases: Iterable[Case], path: str) -> list[tuple[Any, float]]:
+        return [
+            (
+                (summary["base_values"] | case["values"])[path],
+                case["best"]["metrics"][objective] * metric_scale(objective),
+            )
+            for case in cases
+            if case["best"]
+        ]
+
+    found = {
+        path: sorted(outcomes([*cases, centre], path), key=lambda pair: pair[1]) for path, cases in by_input.items()
+    }
+    return dict(sorted(((p, f) for p, f in found.items() if f), key=lambda item: item[1][0][1] - item[1][-1][1]))
+
+
+def tornado(summary: Summary) -> Figure | None:
+    """Show how far each input moves the best design's first objective."""
+    centre, objective, found = sweeps(summary)[0], summary["objectives"][0], swings(summary)
+    if not centre["best"]:
+        return None
+    middle = centre["best"]["metrics"][objective] * metric_scale(objective)
+    traces = []
+    for name, end, colour in (("Lowest", 0, theme.BLUE), ("Highest", -1, theme.ORANGE)):
+        ends = [pairs[end] for pairs in found.values()]
+        trace = theme.bars(
+            name, [value - middle for _, value in ends], list(found), colour, orientation="h", base=middle
+        )
+        trace["text"] = [f"at {_short(setting)}" if value != middle else "" for setting, value in ends]
+        trace["hovertext"] = [f"{number(value)} at {setting_text(setting)}" for setting, value in ends]
+        traces.append(trace | {"textposition": "outside", "cliponaxis": False, "hoverinfo": "text"})
+    low, high = min(pairs[0][1] for pairs in found.values()), max(pairs[-1][1] for pairs in found.values())
+    room = 0.3 * (high - low) or 0.1 * abs(middle) or 1
+    across = axis(metric_title(objective, summary["currency"]), range=[low - room, high + room])
+    inputs = axis("", autorange="reversed", type="category", **_wrapped_ticks(found))
+    layout = {"barmode": "overlay", "showlegend": False, "shapes": [theme.mark("", theme.INK, x=middle)]}
+    return figure(traces, across, inputs, height=90 + 48 * len(found), bargap=0.35, **layout)
+
+
+def winners(summary: Summary) -> dict[str, dict[str, Any]]:
+    """Give a letter to each design that wins some case. The base's is A."""
+    designs: list[dict[str, Any]] = []
+    for case in [summary["base"], *summary["cases"]]:
+        if case["best"] and case["best"]["design"] not in designs:
+            designs.append(case["best"]["design"])
+    letters = ("".join(word) for size in (1, 2, 3) for word in itertools.product(ascii_uppercase, repeat=size))
+    return dict(zip(letters, designs, strict=False))
+
+
+def letter_of(case: Case, lettered: dict[str, dict[str, Any]]) -> str:
+    design = case["best"] and case["best"]["design"]
+    return next((letter for letter, known in lettered.items() if known == design), _NONE_FEASIBLE)
+
+
+def winner_map(summary: Summary) -> Figure:
+    """Show which design wins each case: a row for each input, or in a grid for each setting of all but the last."""
+    lettered = winners(summary)
+    rows, across, up = _grid(summary) if summary["grid"] else _one_at_a_time(summary)
+    names, width = [*lettered, _NONE_FEASIBLE], max(len(row) for row in rows)
+    tints = [*itertools.islice(itertools.cycle(_TINTS), len(lettered)), theme.RULE]
+    cells: dict[str, list[list[Any]]] = {"z": [], "text": [], "hovertext": []}
+    for row in rows:
+        letters, blanks = [letter_of(case, lettered) for _, case in row], width - len(row)
+        cells["z"].append([names.index(letter) for letter in letters] + [None] * blanks)
+        cells["text"].append([label + letter for (label, _), letter in zip(row, letters, strict=True)] + [""] * blanks)
+        cells["hovertext"].append([_bought(case, summary) for _, case in row] + [""] * blanks)
+    trace = cells | {
+        **{"type": "heatmap", "xgap": 3, "ygap": 3, "zmin": -0.5, "zmax": len(names) - 0.5, "showscale": False},
+        "colorscale": [[(index + side) / len(names), tint] for index, tint in enumerate(tints) for side in (0, 1)],
+        **{"texttemplate": "%{text}", "textfont": {"color": theme.INK, "size": 13 if width < 14 else 9}},
+        **{"hoverinfo": "text", "hoverongaps": False},
+    }
+    plain = {"showgrid": False, "zeroline": False, "fixedrange": True}
+    height = (90 if summary["grid"] else 30) + len(rows) * (52 if len(rows) < 12 else 24 if summary["grid"] else 40)
+    return figure([trace], across | plain, up | plain, height=height)
+
+
+Rows = list[list[tuple[str, Case]]]
+
+
+def _grid(summary: Summary) -> tuple[Rows, dict[str, Any], dict[str, Any]]:
+    *others, last = summary["values"]
+    width, cases = len(summary["values"][last]), summary["cases"]
+    rows = [[("", case) for case in cases[first : first + width]] for first in range(0, len(cases), width)]
+    labels = [", ".join(_short(row[0][1]["values"][path]) for path in others) for row in rows]
+    return rows, axis(last, **_ticks(map(_short, summary["values"][last]))), axis(",\n".join(others), **_ticks(labels))
+
+
+def _one_at_a_time(summary: Summary) -> tuple[Rows, dict[str, Any], dict[str, Any]]:
+    rows = []
+    for path, cases in sweeps(summary)[1].items():
+        base = summary["base_values"][path]
+        row = [(base, summary["base"]), *((c["values"][path], c) for c in cases if c["values"][path] != base)]
+        if all(isinstance(value, int | float) for value, _ in row):
+            row.sort(key=lambda cell: cell[0])
+        rows.append([(f"{_short(value)}{' (base)' * (value == base)}\n", case) for value, case in row])
+    return rows, axis("", visible=False), axis("", autorange="reversed", **_wrapped_ticks(summary["values"]))
+
+
+def _ticks(labels: Iterable[str]) -> dict[str, Any]:
+    texts = list(labels)
+    return {"tickvals": list(range(len(texts))), "ticktext": texts, "ticklabelstandoff": 6}
+
+
+def _wrapped_ticks(paths: Iterable[str]) -> dict[str, Any]:
+    """Break each dotted path before its key, to leave room on a phone."""
+    return _ticks(".\n".join(path.rsplit(".", 1)) for path in paths)
+
+
+def _bought(case: Case, summary: Summary) -> str:
+    return "\n".join(purchases(case["best"]["design"], summary["study"])) if case["best"] else "No design is feasible"
+
+
+def _short(value: Any) -> str:
+    text = "unset" if value is None else setting_text(value)
+    return text if len(text) <= 20 else text[:19] + "…"
+
+
+def _nearest(values: list[Any], base: Any) -> Any:
+    if all(isinstance(value, int | float) for value in [*values, base]):
+        return min(values, key=lambda value: abs(value - base))
+    return base if base in values else values[0]

@@ -1,0 +1,150 @@
+"""Charts of the designs that a search met. The page's scripts refill the first two as the reader chooses."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sizing.arrays import Floats, Ints
+from sizing.errors import InputError
+from sizing.reports.charts import theme
+from sizing.reports.charts.theme import Figure, axis, figure, points
+from sizing.reports.design_space import CLOSE_CALL, FEASIBLE, INFEASIBLE, UNEXPLORED, UNSTABLE, DesignSpace
+from sizing.reports.wording import metric_scale, metric_title, number, size_label, titled
+from sizing.schema.metrics import METRICS
+
+if TYPE_CHECKING:
+    from sizing.reports.result import Result
+
+_MOST_POINTS = 20_000
+_STAR = {"symbol": "star", "size": 17, "color": theme.ORANGE, "line": {"color": theme.INK, "width": 1}}
+_REGIONS = {
+    INFEASIBLE: ("Breaks a limit", "#e3e6e9", {"symbol": "x-thin", "line": {"color": theme.SLATE, "width": 1.2}}),
+    UNEXPLORED: ("Not tried", "white", {"symbol": "circle-open", "color": theme.GREY, "size": 5}),
+    UNSTABLE: ("Unstable", "#fbdcc6", {"symbol": "triangle-up", "color": theme.RED}),
+}
+
+
+def pareto_front(space: DesignSpace, x: str | None = None, y: str | None = None) -> Figure:
+    """Plot the simulated designs by two metrics or sizes, zoomed to the front."""
+    summary = space.result.summary
+    x, y = x or summary["search"]["front_metrics"][-1], y or summary["search"]["front_metrics"][0]
+    _require([x, y], [*space.metric_names, *(path for path in space.size_paths if path != "dispatch.strategy")])
+    rows = space.thinned(_MOST_POINTS)
+    (x_title, xs), (y_title, ys) = _quantity(space, x, rows), _quantity(space, y, rows)
+    states, on_front, is_leader = space.states[rows], space.is_on_front[rows], rows == 0
+    groups = {
+        "Breaks a limit": ((states == INFEASIBLE) | (states == CLOSE_CALL), {"color": theme.GREY, "size": 5}),
+        "Feasible": (states == FEASIBLE, {"color": theme.SKY, "size": 5, "opacity": 0.75}),
+        "Pareto front": (on_front, {"color": theme.BLUE, "size": 9, "line": {"color": "white", "width": 1}}),
+        leader_name(summary): (is_leader, _STAR),
+    }
+    traces = [points(name, xs[chosen], ys[chosen], marker) for name, (chosen, marker) in groups.items()]
+    limits = [
+        theme.mark("Limit", **{side: limit["bound"] * metric_scale(name)})
+        for side, name in (("x", x), ("y", y))
+        for limit in summary["limits"]
+        if limit["metric"] == name
+    ]
+    focus = on_front | is_leader
+    across, up = axis(x_title, range=_around(xs, focus)), axis(y_title, range=_around(ys, focus))
+    return figure(traces, across, up, shapes=limits, height=460)
+
+
+def heat_map(space: DesignSpace, x: str | None = None, y: str | None = None) -> Figure:
+    """Colour each pair of two sizes by its best design."""
+    summary = space.result.summary
+    if len(space.searched_paths) < 2:
+        raise InputError("A heat map needs two searched sizes. Give more sizes as lists or ranges")
+    x = x or next(path for path in space.searched_paths if path != y)
+    y = y or next(path for path in space.searched_paths if path != x)
+    _require([x, y], space.searched_paths)
+    across, up, best = space.axes[x], space.axes[y], space.best_of_cells(x, y)
+    states = np.where(best < 0, UNEXPLORED, space.states[best])
+    states[states == CLOSE_CALL] = INFEASIBLE
+    objective = summary["search"]["front_metrics"][0]
+    title, values = _quantity(space, objective, best.ravel())
+    shades = [[index / 2, shade] for index, (_, shade, _) in enumerate(_REGIONS.values())]
+    tiles = {"type": "heatmap", "xgap": 1, "ygap": 1, "hoverongaps": False}
+    traces: list[dict[str, Any]] = [
+        tiles
+        | {"z": np.where(states == FEASIBLE, np.nan, states), "zmin": INFEASIBLE, "zmax": UNSTABLE}
+        | {"colorscale": shades, "showscale": False, "hoverinfo": "skip"},
+        tiles
+        | {"z": np.where(states == FEASIBLE, values.reshape(best.shape), np.nan), "colorscale": theme.SCALE}
+        | {"reversescale": not METRICS[objective].higher_is_better, "colorbar": theme.colour_bar(title)}
+        | {"hovertemplate": "%{z:,.4~r}<extra></extra>"},
+    ]
+    for state, (name, _, marker) in _REGIONS.items():
+        traces.append(points(name, *np.nonzero(state == states.T), {"size": 7} | marker, hoverinfo="skip"))
+    place = across.level_of_design[:1], up.level_of_design[:1]
+    traces.append(points(leader_name(summary), *place, _STAR, hoverinfo="skip"))
+    return figure(traces, _levels(across.title, across.labels), _levels(up.title, up.labels), height=460)
+
+
+def architectures(space: DesignSpace) -> Figure:
+    """Compare the best design of each mix of equipment."""
+    names, rows = np.array(list(space.architectures)), np.array(list(space.architectures.values()), int)
+    title, values = _quantity(space, space.result.summary["search"]["front_metrics"][0], rows)
+    is_feasible = space.states[rows] == FEASIBLE
+    traces = [
+        theme.bars(name, values[chosen], names[chosen].tolist(), colour, orientation="h", hoverinfo="skip")
+        | {"text": [number(value, 3) for value in values[chosen]], "textposition": "auto"}
+        for name, chosen, colour in (
+            ("Feasible", is_feasible, theme.BLUE),
+            ("Breaks a limit", ~is_feasible, theme.GREY),
+        )
+        if chosen.any()
+    ]
+    mixes = axis("", categoryarray=names.tolist()[::-1], ticklabelstandoff=6)
+    return figure(traces, title, mixes, height=90 + 30 * len(names), barmode="overlay")
+
+
+def convergence(result: "Result") -> Figure | None:
+    """Show the best feasible design's objective as the genetic search goes on."""
+    steps = [step for step in result.details["convergence"] if step["best"] is not None]
+    if not steps:
+        return None
+    objective = result.summary["search"]["front_metrics"][0]
+    designs, best = [step["designs"] for step in steps], [step["best"] * metric_scale(objective) for step in steps]
+    trace = theme.line("Best so far", designs, best, theme.BLUE, mode="lines+markers")
+    trace["line"]["shape"] = "hv"
+    return figure([trace], "Designs tried", metric_title(objective, result.summary["currency"]), height=280)
+
+
+def leader_name(summary: dict[str, Any]) -> str:
+    return (
+        "Best so far"
+        if summary["status"] == "partial" and summary["best"]
+        else "Recommended"
+        if summary["best"]
+        else "Nearest"
+    )
+
+
+def _quantity(space: DesignSpace, name: str, rows: Ints) -> tuple[str, Floats]:
+    if name in METRICS:
+        return metric_title(name, space.result.summary["currency"]), space.values(name, rows) * metric_scale(name)
+    return titled(*size_label(name)), space.values(name, rows)
+
+
+def _around(values: Floats, is_focus: Any) -> list[float] | None:
+    """Return a range that holds the focus and as much again on each side, where there are designs."""
+    focus = values[is_focus & np.isfinite(values)]
+    if not len(focus):
+        return None
+    room = max(np.ptp(focus), 0.15 * abs(focus).max()) or np.inf
+    low, high = max(focus.min() - room, np.nanmin(values)), min(focus.max() + room, np.nanmax(values))
+    edge = 0.05 * (high - low) or 1
+    return [low - edge, high + edge]
+
+
+def _levels(title: str, labels: list[str]) -> dict[str, Any]:
+    ticks = list(range(0, len(labels), -(-len(labels) // 14)))
+    texts = [labels[tick] for tick in ticks]
+    span = [-0.5, len(labels) - 0.5]
+    return axis(title, tickvals=ticks, ticktext=texts, range=span, showgrid=False, zeroline=False, fixedrange=True)
+
+
+def _require(names: list[str], known: list[str]) -> None:
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"{unknown[0]} cannot be an axis of this chart. Use {', '.join(known)}")

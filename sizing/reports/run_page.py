@@ -1,0 +1,48 @@
+"""The page of `run` and `simulate`, and its short form for notebooks."""
+
+from typing import TYPE_CHECKING
+
+from sizing.reports import sentences
+from sizing.reports.design_space import DesignSpace
+from sizing.reports.page import Notice, Section, render_fragment, render_page
+from sizing.reports.parts import features
+from sizing.reports.parts.blocks import key_metrics, metric_table
+from sizing.reports.parts.explorer import explorer
+from sizing.reports.parts.inputs import inputs
+from sizing.reports.parts.money import money
+from sizing.reports.parts.operation import operation
+from sizing.reports.parts.recommendation import lead, recommendation
+from sizing.reports.parts.space import design_space, trade_offs
+
+if TYPE_CHECKING:
+    from sizing.reports.result import Result
+
+
+def run_page(result: "Result") -> str:
+    summary, scripts = result.summary, None
+    sections: list[Section | None] = [recommendation(result)]
+    if result.leader and len(result.designs) > 1:
+        space = DesignSpace(result)
+        scripts = explorer(space)
+        sections += [trade_offs(space, scripts.data["count"]), design_space(space)]
+    sections += [money(result), operation(result)]
+    sections += [features.stability(result), features.methods(result), features.screening(result), inputs(result)]
+    kind = "Design report" if summary["command"] == "run" else "Simulation report"
+    return render_page(
+        summary["name"], lead(result), sections, warnings=summary["warnings"], kind=kind, scripts=scripts
+    )
+
+
+def run_fragment(result: "Result") -> str:
+    summary, leader = result.summary, result.leader
+    metrics = list(dict.fromkeys([*key_metrics(summary), "npc", "fuel_l_per_year"]))
+    notices = [*sentences.broken_limits(summary), *summary["warnings"]]
+    return render_fragment(
+        [
+            f"{summary['name']}: {lead(result)}",
+            metric_table("", summary, {"Value": leader}, metrics) if leader else None,
+            sentences.coverage(summary),
+            sentences.saving(summary),
+            Notice("Take care", notices) if notices else None,
+        ]
+    )

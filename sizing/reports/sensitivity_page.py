@@ -1,0 +1,123 @@
+"""The page of `sensitivity`, and its short form for notebooks."""
+
+from sizing.reports import sentences
+from sizing.reports.charts import sensitivity as charts
+from sizing.reports.page import Headline, Headlines, Section, Table, render_fragment, render_page
+from sizing.reports.parts.blocks import Summary, chart
+from sizing.reports.parts.inputs import record
+from sizing.reports.wording import (
+    in_sentence,
+    listed,
+    metric_scale,
+    metric_text,
+    metric_unit,
+    number,
+    purchases,
+    setting_text,
+)
+from sizing.schema.metrics import METRICS
+
+
+def sensitivity_page(summary: Summary) -> str:
+    held = listed([f"{path} = {setting_text(v)}" for path, v in charts.sweeps(summary)[0]["values"].items()])
+    swing = "Each bar runs to the best design for that value, after a new search. Cases with no feasible design are left out. "
+    swing += f"The dashed line is the case with {held}." if held else "The dashed line is the study as it stands."
+    which = "Each letter is a design, listed below. Where the letter changes, so does the best thing to build."
+    sections = [
+        Section(
+            "What matters most",
+            [_headlines(summary), chart("How far each input moves the result", charts.tornado(summary), swing)],
+        ),
+        Section(
+            "Which design wins",
+            [chart("The winner of each case", charts.winner_map(summary), which), _winners(summary)],
+        ),
+        Section("Every case", [_cases(summary), _case_warnings(summary)]),
+        Section("Inputs", record(summary)),
+    ]
+    return render_page(
+        summary["name"], _lead(summary), sections, warnings=summary["warnings"], kind="Sensitivity report"
+    )
+
+
+def sensitivity_fragment(summary: Summary) -> str:
+    return render_fragment([f"{summary['name']}: {_lead(summary)}", _winners(summary), _cases(summary)])
+
+
+def _lead(summary: Summary) -> str:
+    if summary["status"] == "infeasible":
+        return sentences.why_infeasible(summary).replace("`", "")
+    objective, texts = summary["objectives"][0], []
+    path, pairs = next(iter(charts.swings(summary).items()), ("", [(None, 0.0)]))
+    if pairs[0][1] != pairs[-1][1]:
+        texts.append(
+            f"The {in_sentence(METRICS[objective].label)} depends most on {path}, which moves it from "
+            f"{number(pairs[0][1], 3)} to {number(pairs[-1][1], 3)} {metric_unit(objective, summary['currency'])}."
+        )
+    if base := summary["base"]["best"]:
+        texts.append(f"The base design is {listed(purchases(base['design'], summary['study']))}.")
+    return " ".join(texts) if base else " ".join([*texts, "The study as it stands has no feasible design."])
+
+
+def _headlines(summary: Summary) -> Headlines | None:
+    objective, cases, base = summary["objectives"][0], summary["cases"], summary["base"]["best"]
+    if not base:
+        return None
+    unit, scale, of_all = (
+        metric_unit(objective, summary["currency"]),
+        metric_scale(objective),
+        f"of {len(cases):,} cases",
+    )
+    wins = sum(bool(case["best"]) and case["best"]["design"] == base["design"] for case in cases)
+    holds = [case for case in cases if case["base_design"] and case["base_design"]["feasible"]]
+    items = [
+        Headline(METRICS[objective].label, number(base["metrics"][objective] * scale, 3), unit, "In the base case"),
+        Headline("The base design wins", f"{wins:,}", of_all, "Elsewhere another is better, or none is feasible"),
+        Headline("It meets the limits in", f"{len(holds):,}", of_all, "With its sizes unchanged"),
+    ]
+    if regrets := [case["regret"] for case in holds if case["regret"] is not None]:
+        worst = number(max(*regrets, 0) * scale, 2)
+        items.append(Headline("Keeping it loses at most", worst, unit, "Against each of those cases' own best"))
+    return Headlines(items)
+
+
+def _winners(summary: Summary) -> Table:
+    lettered = charts.winners(summary)
+    won = [charts.letter_of(case, lettered) for case in summary["cases"]]
+    base = charts.letter_of(summary["base"], lettered)
+    rows = [
+        [letter + " (base)" * (letter == base), ", ".join(_described(design, summary)), str(won.count(letter))]
+        for letter, design in lettered.items()
+    ]
+    return Table(
+        "", ["Design", "What to build", "Cases won"], rows, text_columns=2, marked_row=0 if base in lettered else None
+    )
+
+
+def _described(design: Summary, summary: Summary) -> list[str]:
+    dispatch = [setting_text(value) for path, value in design.items() if path.startswith("dispatch.")]
+    return [*purchases(design, summary["study"]), *dispatch]
+
+
+def _cases(summary: Summary) -> Table:
+    objective, lettered, rows = summary["objectives"][0], charts.winners(summary), []
+    for case in [summary["base"], *summary["cases"]]:
+        best, kept = case["best"], case["base_design"]
+        verdict = "–" if not kept else "Yes" if kept["feasible"] else "No"
+        values = [metric_text(design, objective) if design else "–" for design in (best, kept)]
+        rows.append([_name(case), charts.letter_of(case, lettered), *values, verdict])
+    label, unit = in_sentence(METRICS[objective].label), metric_unit(objective, summary["currency"])
+    headers = ["Case", "Winner", f"Its {label}\n{unit}", f"The base design's\n{unit}", "Base design\nmeets the limits"]
+    note = "The last two columns show what happens if the base design is built and the case comes true."
+    return Table("", headers, rows, note, text_columns=2, marked_row=0)
+
+
+def _case_warnings(summary: Summary) -> Table:
+    rows = [
+        [_name(case), text] for case in summary["cases"] for text in case["warnings"] if text not in summary["warnings"]
+    ]
+    return Table("Warnings of single cases", [], rows, text_columns=2, is_folded=len(rows) > 10)
+
+
+def _name(case: Summary) -> str:
+    return ", ".join(f"{path} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"
