@@ -16,6 +16,11 @@ WIRING = (
 )
 
 
+@pytest.fixture(autouse=True)
+def restored_environment(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+
+
 def run(study, folder, *options):
     app = Typer()
     app.command()(availability)
