@@ -99,9 +99,7 @@ def main() -> None:
     arguments = parser.parse_args()
     load, seeds = Load(daily_kw=(1.0,) * 24), range(arguments.seeds)
     for name, wind in RECORDS.items():
-        wind_m_s = read_measured(
-            arguments.folder, load=load, wind=wind, solar=None, air=None, place=Place()
-        ).wind_m_s
+        wind_m_s = read_measured(arguments.folder, load=load, wind=wind, solar=None, air=None, place=Place()).wind_m_s
         assert wind_m_s is not None
         compact_on_wind(wind_m_s, 1, Compact(generations=1), 0, 1)
         compact_on_storage(wind_m_s, system_for(wind_m_s, 0.25), Compact(generations=1), 0, 1)

@@ -13,7 +13,9 @@ _Days = Annotated[Whole, Field(ge=1, le=36_500)]
 class Storage(Section):
     """How `sizing storage` counts cells and draws its wind."""
 
-    cell_kwh: Positive | None = key(None, "One cell's nominal energy.")
+    cell_kwh: Positive | None = key(
+        None, "One cell's nominal energy. Unset, that of [battery.cell], whose default is 2 V and 1,220 Ah."
+    )
     cell_charge_kw: Positive | None = key(None, "The most power that one cell takes, if that limits.")
     cell_discharge_kw: Positive | None = key(None, "The most power that one cell gives, if that limits.")
     durations_days: tuple[_Days, ...] = key(

@@ -66,9 +66,7 @@ def compact_on_wind(
 ) -> Compaction:
     """Return a profile with the record's wind indicators: of so many days, or the shortest found."""
     record_m_s = np.asarray(wind_m_s, dtype=float).ravel()
-    search = _Search(
-        record_m_s, step_h, lambda steps: wind_targets(record_m_s, step_h, steps), settings, seed
-    )
+    search = _Search(record_m_s, step_h, lambda steps: wind_targets(record_m_s, step_h, steps), settings, seed)
     return search.run(days)
 
 
@@ -164,9 +162,7 @@ class _Search:
         search = evolve(cost_of, genes, radius, settings.niche_capacity, random)
         winners, generations = _settle(search, settings, probe)
         leaders = niche_winners(winners.genes, winners.cost, radius)[: 1 + settings.alternatives]
-        profiles = [
-            self._profile(row, targets, is_need) for row in trace_levels(winners.genes[leaders], steps)
-        ]
+        profiles = [self._profile(row, targets, is_need) for row in trace_levels(winners.genes[leaders], steps)]
         # A probe goes by the cost, which never rises: the full search then cannot undo its verdict.
         reached = bool(winners.cost[0] <= settings.threshold) if probe else profiles[0].reached
         self.attempts[days] = Attempt(days, profiles[0].error, reached, generations)

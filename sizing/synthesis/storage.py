@@ -57,6 +57,9 @@ class System:
         """Return the load over so many steps."""
         return np.resize(np.roll(np.ravel(self.load_kw), -first_day * self.steps_per_day), steps)
 
+    def need(self, generation_kw: Floats, load_kw: Floats) -> "StorageNeed":
+        return need_of_powers(generation_kw, load_kw, self.step_h, self.cells)
+
     def mean_day_kw(self) -> Floats:
         """Return the load's mean at each time of day."""
         return np.reshape(self.load_kw, (-1, self.steps_per_day)).mean(axis=0, dtype=float)
@@ -84,14 +87,14 @@ class StorageNeed:
 def storage_need(wind_m_s: Floats, system: System) -> StorageNeed:
     """Return the need over a record. Its years, if it has several, follow each other."""
     generation_kw = system.farm_kw(np.ravel(wind_m_s))
-    return need_of_powers(generation_kw, system.repeated_load_kw(generation_kw.size), system)
+    return system.need(generation_kw, system.repeated_load_kw(generation_kw.size))
 
 
-def need_of_powers(generation_kw: Floats, load_kw: Floats, system: System) -> StorageNeed:
+def need_of_powers(generation_kw: Floats, load_kw: Floats, step_h: float, cells: Cells) -> StorageNeed:
     """Return the need for a series of generation and one of load."""
-    cells, surplus_kw = system.cells, np.subtract(generation_kw, load_kw, dtype=float)
+    surplus_kw = np.subtract(generation_kw, load_kw, dtype=float)
     usable_kwh, charge_kw, discharge_kw, gain_kwh = saturated_integral(
-        surplus_kw, float(system.step_h), float(cells.charge_efficiency), float(cells.discharge_efficiency)
+        surplus_kw, float(step_h), float(cells.charge_efficiency), float(cells.discharge_efficiency)
     )
     capacity_kwh = usable_kwh / cells.usable_depth
     return StorageNeed(
@@ -104,6 +107,13 @@ def need_of_powers(generation_kw: Floats, load_kw: Floats, system: System) -> St
         mean_generation_kw=float(np.mean(generation_kw)),
         mean_load_kw=float(np.mean(load_kw)),
     )
+
+
+def depth_kwh(surplus_kw: Floats, step_h: float, cells: Cells) -> Floats:
+    """Return how far the battery is below full after each step: the plain integral's fall from its last peak."""
+    efficiency = np.where(surplus_kw > 0, cells.charge_efficiency, 1 / cells.discharge_efficiency)
+    integral_kwh = np.cumsum(surplus_kw * efficiency * step_h)
+    return np.maximum.accumulate(integral_kwh.clip(0)) - integral_kwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +134,7 @@ def phase_sweep(profile_m_s: Floats, system: System) -> PhaseSweep:
     generation_kw = system.farm_kw(profile_m_s)
     load_kw = np.resize(system.mean_day_kw(), generation_kw.size)
     shifts = np.arange(0, generation_kw.size, max(1, round(1 / system.step_h)))
-    needs = [need_of_powers(np.roll(generation_kw, shift), load_kw, system) for shift in shifts]
+    needs = [system.need(np.roll(generation_kw, shift), load_kw) for shift in shifts]
     usable_kwh = np.array([need.usable_kwh for need in needs])
     worst = int(usable_kwh.argmax())
     return PhaseSweep(shifts * system.step_h, usable_kwh, float(shifts[worst] * system.step_h), needs[worst])

@@ -9,7 +9,7 @@ from sizing.arrays import DAYS_PER_YEAR, Floats, Ints
 from sizing.schema.synthesis import Storage
 from sizing.synthesis.persistence import persistence_kernel, persistent_noise
 from sizing.synthesis.process import Process, Rhythm, calibrate, measure_rhythm
-from sizing.synthesis.storage import System, need_of_powers
+from sizing.synthesis.storage import System
 from sizing.synthesis.wind import fit_climate, month_of_step, speed_process
 
 Method = Literal["speed", "power"]
@@ -52,7 +52,7 @@ def drawn_needs(wind_m_s: Floats, system: System, method: Method, settings: Stor
         drawn = process.series(persistent_noise(kernel, int(hour_of_step[-1]) + 1, random), first_day)
         generation_kw = (system.farm_kw(drawn) if method == "speed" else drawn)[hour_of_step]
         load_kw = system.repeated_load_kw(lengths[-1], first_day + DAYS_PER_YEAR * (draw % len(wind_m_s)))
-        needs.append([need_of_powers(generation_kw[:steps], load_kw[:steps], system) for steps in lengths])
+        needs.append([system.need(generation_kw[:steps], load_kw[:steps]) for steps in lengths])
 
     def gather(name: str) -> np.ndarray:
         return np.array([[getattr(need, name) for need in row] for row in needs]).T
@@ -82,6 +82,4 @@ def _power_process(power_kw: Floats, persistence: bool) -> Process:
         rhythm = measure_rhythm(power_kw)
     else:
         pools, rhythm = [np.sort(power_kw, axis=None)] * 12, Rhythm(0.0, 0.0, 0.0)
-    return calibrate(
-        lambda ranks: np.array([pool[(ranks * pool.size).astype(int)] for pool in pools]), rhythm
-    )
+    return calibrate(lambda ranks: np.array([pool[(ranks * pool.size).astype(int)] for pool in pools]), rhythm)

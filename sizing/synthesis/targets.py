@@ -12,7 +12,7 @@ import numpy as np
 from sizing.arrays import Floats, Ints
 from sizing.models.jit import compiled
 from sizing.synthesis.segments import speed_ladder_m_s
-from sizing.synthesis.storage import System, need_of_powers, saturated_integral, storage_need
+from sizing.synthesis.storage import System, saturated_integral, storage_need
 
 CLASSES = 20
 
@@ -50,9 +50,7 @@ class Targets:
         figures = np.column_stack(
             [self.reference, self.measure(levels[None])[0], self.relative_errors(levels[None])[0]]
         )
-        return tuple(
-            Indicator(*words, *row) for words, row in zip(self.declared, figures.tolist(), strict=True)
-        )
+        return tuple(Indicator(*words, *row) for words, row in zip(self.declared, figures.tolist(), strict=True))
 
 
 class Distribution:
@@ -105,15 +103,13 @@ def storage_targets(record_m_s: Floats, system: System, steps: int) -> Targets:
         ("discharge_kw", "Discharge power, against the mean day's load", "kW"),
     )
     day_kw = system.mean_day_kw()
-    daily = need_of_powers(system.farm_kw(record_m_s), np.resize(day_kw, record_m_s.size), system)
+    daily = system.need(system.farm_kw(record_m_s), np.resize(day_kw, record_m_s.size))
     reference = np.array([storage_need(record_m_s, system).usable_kwh, daily.charge_kw, daily.discharge_kw])
     scale = np.where(reference > 0, reference, np.abs(day_kw).max() or 1.0)
     power_kw = np.ascontiguousarray(system.farm_kw(speed_ladder_m_s(record_m_s)), dtype=float)
     load_kw, cells = np.resize(day_kw, steps), system.cells
     constants = float(system.step_h), float(cells.charge_efficiency), float(cells.discharge_efficiency)
-    return Targets(
-        declared, reference, scale, lambda levels: _storage_figures(levels, power_kw, load_kw, *constants)
-    )
+    return Targets(declared, reference, scale, lambda levels: _storage_figures(levels, power_kw, load_kw, *constants))
 
 
 @compiled

@@ -65,9 +65,7 @@ def fit_climate(wind_m_s: Floats) -> WindClimate:
     month = month_of_step(wind_m_s.shape[1])
     means = tuple(float(wind_m_s[:, month == index].mean(dtype=float)) for index in range(12))
     rhythm = measure_rhythm(wind_m_s)
-    return WindClimate(
-        means, shape, calm_fraction, rhythm.autocorrelation, rhythm.daily_swing, rhythm.peak_hour
-    )
+    return WindClimate(means, shape, calm_fraction, rhythm.autocorrelation, rhythm.daily_swing, rhythm.peak_hour)
 
 
 def draw_wind_m_s(climate: WindClimate, seed: int, sample_years: Ints) -> Floats:
@@ -88,9 +86,7 @@ def speed_process(climate: WindClimate) -> Process:
         return calibrate(partial(_histogram_quantiles, climate), rhythm)
     means = np.array(climate.monthly_mean_m_s)
     shape = shape_within_periods(climate.weibull_shape, means, MONTH_SHARES)
-    return calibrate(
-        lambda ranks: np.outer(means, unit_mean_quantile(ranks, shape, climate.calm_fraction)), rhythm
-    )
+    return calibrate(lambda ranks: np.outer(means, unit_mean_quantile(ranks, shape, climate.calm_fraction)), rhythm)
 
 
 def month_of_step(steps_per_year: int) -> Ints:

@@ -1,0 +1,49 @@
+"""`sizing storage`: the battery that would carry the load on wind and sun alone."""
+
+from typing import Any
+
+from sizing.cli.options import Json, NoReport, Out, Settings, StudyFile, read_study, results_folder
+
+
+def storage(
+    study: StudyFile, settings: Settings = None, out: Out = None, no_report: NoReport = False, as_json: Json = False
+) -> None:
+    """Find the battery that would carry the load on wind and sun alone."""
+    loaded = read_study(study, settings)
+    from sizing.cli import results, terminal
+    from sizing.workflows.storage import storage as find_need
+
+    folder = results_folder(out, study, "storage")
+    with terminal.progress_bar() as progress:
+        progress("Finding the need", 0, 1)
+        result = find_need(loaded)
+        result.save(folder, report=not no_report)
+    if as_json and not result.summary["bounded"]:
+        terminal.say(result.summary["verdict"], "bold red")
+    results.show(result.summary, _print, folder, as_json)
+
+
+def _print(summary: dict[str, Any]) -> None:
+    from sizing.cli.terminal import out, table
+    from sizing.reports import storage_words as words
+    from sizing.reports.wording import purchases
+
+    out.print(f"{summary['name']}: {', '.join(purchases(summary['design'], summary['study']))}", style="bold")
+    out.print(f"{words.SCOPE}\n")
+    out.print(summary["verdict"], style="bold" if summary["bounded"] else "bold red")
+    if need := summary["need"]:
+        rows = [
+            [f"  {label}", words.figure_text(name, need[name]), unit] for name, (label, unit) in words.FIGURES.items()
+        ]
+        out.print(table(["", "", ""], rows))
+        out.print(words.battery_text(summary))
+    else:
+        out.print("Any figures below hold only for series of their own length.")
+    for title, (headers, rows) in {
+        "Each year alone, from a full battery": words.years_grid(summary),
+        "Usable energy over drawn series of wind speed and of turbine power": words.spread_grid(summary),
+    }.items():
+        if rows:
+            out.print(f"\n{title}", style="bold")
+            out.print(table(headers, rows))
+    out.print()

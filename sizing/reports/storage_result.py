@@ -1,0 +1,40 @@
+"""The result of `storage`, in memory and on disk."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sizing.reports.folder import Content, write_files
+from sizing.reports.plain_files import csv_writer, json_text
+from sizing.reports.result import read_summary, read_table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StorageResult:
+    summary: dict[str, Any]
+    """The content of summary.json. Its `need` is None where the need has no bound."""
+    tables: dict[str, pd.DataFrame]
+    """The record's `years` and `days` and, with turbines, the `draws`."""
+
+    @classmethod
+    def load(cls, folder: Path) -> "StorageResult":
+        summary = read_summary(folder)
+        tables = {name: pd.DataFrame(summary[name]) for name in ("years", "draws") if summary[name]}
+        return cls(summary, tables | {"days": read_table(folder / "days.csv")})
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+        """Write the result files. `report=False` skips the page."""
+        files: dict[str, Content] = {f"{name}.csv": csv_writer(table) for name, table in self.tables.items()}
+        files |= self.report_files() if report else {}
+        write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
+
+    def report_files(self) -> dict[str, Content]:
+        from sizing.reports.storage_page import storage_page
+
+        return {"report.html": storage_page(self.summary, self.tables["days"])}
+
+    def __repr__(self) -> str:
+        return f"StorageResult(need={self.summary['need']})"
