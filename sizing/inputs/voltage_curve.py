@@ -31,8 +31,8 @@ def read_curve(path: Path, request: Request, charge_is_positive: bool = False) -
     source = Shelf(Path()).open(path, request)
     table = source.table
     hours = _hours(source, request)
-    current_a = _electrical(table, "current", "ma", request) * (-1 if charge_is_positive else 1)
-    voltage_v = _electrical(table, "voltage", "mv", request)
+    current_a = _electrical(table, "current", "a", request) * (-1 if charge_is_positive else 1)
+    voltage_v = _electrical(table, "voltage", "v", request)
     is_whole = np.isfinite(hours + current_a + voltage_v)
     if partial := int((~is_whole & (np.isfinite(current_a) | np.isfinite(voltage_v))).sum()):
         request.warnings.append(f"{table.name}: left out {counted(partial, 'row')} with no time, current or voltage")
@@ -99,9 +99,10 @@ def _hours(source: Source, request: Request) -> Floats:
     )
 
 
-def _electrical(table: Table, quantity: str, thousandth: str, request: Request) -> Floats:
+def _electrical(table: Table, quantity: str, unit: str, request: Request) -> Floats:
     column = _require(table, quantity)
-    return _numbers(table, column, request) / (1000 if thousandth in _words(table, column).split() else 1)
+    words = _words(table, column).split()
+    return _numbers(table, column, request) * (1e-3 if f"m{unit}" in words else 1e3 if f"k{unit}" in words else 1)
 
 
 def _check_sign(name: str, drawn_ah: Floats, current_a: Floats, voltage_v: Floats, charge_is_positive: bool) -> None:

@@ -11,6 +11,7 @@ from sizing.errors import InputError
 from sizing.inputs.measured import Measured, read_measured
 from sizing.inputs.turbines import curve_notes, with_curves
 from sizing.models import wind_power
+from sizing.models.lead_acid.cell import freezing_point_c, freezing_soc
 from sizing.models.load import hourly_load_kw
 from sizing.models.weather import Weather, resample, steps_per_year
 from sizing.schema.study import Study
@@ -131,6 +132,7 @@ def _build_site(study: Study) -> Site:
     wind = study.wind
     measured = _read_files(study)
     repairs, warnings = curve_notes(study)
+    warnings += _frost_warnings(study, measured)
     for table, equipment in (("wind", "turbine"), ("solar", "pv")):
         if study.at(table) and not study.at(equipment) and not (table == "wind" and study.at("storms.above_m_s")):
             warnings.append(f"[{table}] changes nothing, since the study has no [{equipment}].")
@@ -172,6 +174,19 @@ def _read_files(study: Study) -> Measured:
     if needs_temperature and (constant_c := study.at("air.temperature_c")) is not None:
         return replace(measured, temperature_c=np.full((1, 1), constant_c))
     return measured
+
+
+def _frost_warnings(study: Study, measured: Measured) -> list[str]:
+    if not (study.battery and (cell := study.battery.cell)):
+        return []
+    air_c = measured.temperature_c if cell.ambient_from_weather else None
+    coldest_c = cell.ambient_c if air_c is None else air_c.min()
+    if coldest_c > freezing_point_c(cell, study.battery.min_soc):
+        return []
+    return [
+        f"battery.cell: at {coldest_c:.3g} °C the cells freeze below a charge of {freezing_soc(cell, coldest_c):.2f}, "
+        "and then neither give nor take power. Raise battery.min_soc above that, or house them warmer."
+    ]
 
 
 def _rows(series: Floats | None, sample_years: Ints) -> Floats:

@@ -6,9 +6,12 @@ from lead_acid_reference import ReferenceCell
 
 from sizing.errors import InputError
 from sizing.inputs.study_file import build_study
+from sizing.models.chronological import Simulation
 from sizing.models.lead_acid.fit import scaled_cell
 from sizing.models.lead_acid.series import follow_power
+from sizing.models.weather import Weather
 from sizing.schema.battery import Battery
+from sizing.schema.cell import Cell
 from sizing.solvers.evaluators import simulation
 from sizing.solvers.space import Space
 from sizing.synthesis.site import build_site
@@ -69,6 +72,15 @@ def test_discharge_stops_at_the_freezing_point_and_a_frozen_cell_takes_nothing()
 def test_the_size_of_the_cell_does_not_matter_to_a_bank_of_given_capacity():
     wanted_kw, block = np.repeat([300.0, -400.0], 6), scaled_cell(100, 12).model_dump(exclude_unset=True)
     assert follow(battery(cell=block), wanted_kw).power_kw == pytest.approx(follow(battery(), wanted_kw).power_kw)
+
+
+@pytest.mark.parametrize("name", [name for name in Cell.model_fields if not name.startswith("ambient")])
+def test_every_parameter_changes_the_result(name):
+    value = getattr(Cell(), name)
+    changed = (*value[:2], value[2] * 1.05, *value[3:]) if isinstance(value, tuple) else value * 1.05
+    wanted_kw = np.repeat([1e4, -1e4], 5)
+    usual, other = (follow(battery(cell=keys), wanted_kw, 35.0).power_kw for keys in ({}, {name: changed}))
+    assert abs(usual - other).max() > 0.01
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -135,6 +147,27 @@ def test_a_bank_that_is_absent_or_down_does_nothing():
     assert not is_up.all()
     assert trace["battery_kw"][is_up].any()
     assert not trace["battery_kw"][~is_up].any()
+
+
+def test_lanes_with_weather_of_their_own_each_meet_their_own_temperature():
+    site = build_site(build_study(study_tables(initial_soc=1.0)))
+    cold = study_tables(initial_soc=1.0, cell={"ambient_c": 0})
+    outdoors = build_study(study_tables(initial_soc=1.0, cell={"ambient_from_weather": True}))
+    one, years = site.record, np.arange(2)
+    load_kw, sun, wind = (series[[0, 0]] for series in (one.load_kw, one.solar_kw_per_kwp, one.wind_m_s))
+    weather = Weather(years, years, load_kw, {}, sun, wind, np.repeat([[25.0], [0.0]], 8760, axis=1))
+    found = Simulation(outdoors, Space(outdoors).designs(years[:1]), weather, load_kw.max(), np.float32).totals()
+    expected = [simulate(tables).totals()["dumped_kwh"].item() for tables in (study_tables(initial_soc=1.0), cold)]
+    assert expected[1] < 0.9 * expected[0]
+    assert found["dumped_kwh"][0] == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_bank_that_can_freeze_earns_a_warning():
+    def warnings(min_soc):
+        return build_site(build_study(study_tables(min_soc=min_soc, cell={"ambient_c": -23.33}))).measured.warnings
+
+    assert any("freeze below a charge of 0.50" in warning for warning in warnings(0.2))
+    assert not any("freeze" in warning for warning in warnings(0.55))
 
 
 def test_the_ambient_temperature_can_come_from_the_weather(tmp_path):

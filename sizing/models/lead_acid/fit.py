@@ -36,6 +36,7 @@ RATED_HOURS = 100
 """The published cell gives its nominal capacity in this time."""
 
 _TIE = 0.7  # The standard deviation of each logarithm before any data: a factor of two.
+_RATING_TIE = 0.2  # The same for the rated capacity, which makers state at anything from 10 to 120 hours.
 _WIDEST_RATIO = 5.0  # It keeps the exponents within the bounds of the study file.
 _WIDEST_RESISTANCE_RATIO = 100.0
 _LEAST_NOISE, _FIRST_NOISE = 5e-5, 5e-3  # Of the nominal voltage.
@@ -97,7 +98,8 @@ def fit_curves(curves: list[Curve], start: Cell) -> Fit:
         return np.concatenate([simulated_voltage_v(cell, curve) - curve.voltage_v for curve in curves])
 
     def weighted(logs: Floats, noise_v: float) -> Floats:
-        return np.append(errors_v(logs) / noise_v, logs / _TIE)
+        off_rating = np.log(rated_capacity_ah(_varied(start, logs)) / start.nominal_ah)
+        return np.concatenate([errors_v(logs) / noise_v, logs / _TIE, [off_rating / _RATING_TIE]])
 
     widest = np.log([_WIDEST_RESISTANCE_RATIO if name == "resistance_ohm" else _WIDEST_RATIO for name in FITTED])
     logs, noise_v = np.zeros(len(FITTED)), _FIRST_NOISE * start.nominal_v
