@@ -1,4 +1,4 @@
-"""Time a study with the simple battery and with lead-acid cells: python benchmarks/lead_acid.py STUDY."""
+"""Time a study with the simple battery and with lead-acid cells: python benchmarks/lead_acid.py STUDY [PATH=VALUE]..."""
 
 import sys
 import time
@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sizing.inputs.study_file import load_study
+from sizing.inputs.study_file import load_study, parse_settings
 from sizing.models.lead_acid.series import follow_power
 from sizing.solvers.evaluators import simulation
 from sizing.solvers.space import Space
@@ -26,8 +26,9 @@ def least_cpu_s(*jobs: Callable[[], object]) -> list[float]:
     return best_s
 
 
-def main(path: str) -> None:
-    sites = [build_site(load_study(path, {"battery.model": model})) for model in ("simple", "lead-acid")]
+def main(path: str, settings: list[str]) -> None:
+    changes = parse_settings(settings)
+    sites = [build_site(load_study(path, changes | {"battery.model": model})) for model in ("simple", "lead-acid")]
     space = Space(sites[0].study)
     designs = space.designs(np.linspace(0, space.size - 1, DESIGNS).astype(int))
     for real in np.float32, np.float64:
@@ -49,4 +50,4 @@ def main(path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], sys.argv[2:])
