@@ -201,8 +201,11 @@ def test_noaa_lcd_passes_over_suspect_readings_and_summaries(tmp_path):
         NINJA_HEAD.format(kind="Solar PV")
         + "time,local_time,electricity,irradiance_direct\n"
         + body("{t:%Y-%m-%d %H:%M},{e:%Y-%m-%d %H:%M},{v},0.3"),
+        "PVWatts: Hourly PV Performance Data\nDC System Size (kW):,4\n\n"
+        "Month,Day,Hour,Beam Irradiance (W/m^2),DC Array Output (W),AC System Output (W)\n"
+        + body("{t.month},{t.day},{t.hour},500,1,{v}", values=SPEEDS * 200),
     ],
-    ids=["PVGIS, 10 kWp in W", "Renewables.ninja, 20 kWp in kW"],
+    ids=["PVGIS, 10 kWp in W", "Renewables.ninja, 20 kWp in kW", "PVWatts, 4 kWp in W"],
 )
 def test_a_plant_is_brought_to_one_kwp(tmp_path, text):
     assert look(tmp_path, text, "solar").mean == pytest.approx(SPEEDS.mean() / 20)

@@ -66,6 +66,7 @@ SAVINGS = {
     "thousands by spaces": "time;kW\n"
     + rows(iso(TIMES), [value.translate({44: "\u202f", 46: ","}) for value in GROUPED], between=";"),
     "title and notes": 'Village "North", 2019\n2019\n\n' + CLEAN + "\nTotal,123456\nSource: the co-op, 2020\n",
+    "dates in the notes": "From,To,Meters\n2019-01-01,2019-01-20,3\n\n" + CLEAN,
     "comments": "# exported\n" + HEAD + BODY.replace("2019-01-05T00", "# meter changed\n2019-01-05T00"),
     "unit row": "time,Load\n,kW\n" + BODY,
     "header over two lines": 'time,"Load\n(kW)"\n' + BODY,

@@ -24,7 +24,7 @@ _DATE = re.compile(
     r"|(?:[^\W\d]{3,10}\.?,? +){1,2}\d{1,2}(?:st|nd|rd|th)?,? +(?:\d{4}|\d{1,2}:)"  # Jan 31, 2016
     r"|\d{1,2}:\d\d\S*(?: [AP]M)? +\d{1,4}[-/.]\d"  # 06:00 31/01/2016
 )
-_CLOCK = re.compile(r"\d{1,2}[:h]\d\d|\d{1,2} ?[AaPp][Mm]$")
+_CLOCK = re.compile(r"\d{1,2}[:h]\d\d|\d{1,2} ?[AaPp][Mm]$|\d{4} ?(?:UTC|Z)$")
 _SPACES = " '’\u00a0\u202f\u2009"
 _AS_ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
 _WITH_MARK = {

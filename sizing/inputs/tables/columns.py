@@ -13,11 +13,11 @@ from sizing.inputs.units import Quantity, Unit, parse_unit
 # The first that fits wins: the words that mean a quantity, and those that mean something near it.
 _WORDS: dict[Quantity, tuple[str, str]] = {
     units.ON_PANELS: (r"\b(poa|gti)\b|plane of array|tilted|in plane", r"direct|diffuse|beam"),
-    units.DIRECT: (r"\bdni\b|direct normal|beam normal", r"illum|clear|clr"),
+    units.DIRECT: (r"\bdni\b|direct normal|\bbeam (normal|irr)", r"illum|clear|clr"),
     units.DIFFUSE: (r"\b(dhi|dif|diff)\b|diffuse", r"illum|clear|clr"),
     units.GLOBAL: (
         r"\bghi\b|global|irradia|radiation|radiaci|strahlung|rayonnement|insolation|pyran|sw dwn|swgdn",
-        r"illum|clear|clr|direct|terrestrial|toa|long ?wave|thermal|infrared|\b(net|uv)\b",
+        r"illum|clear|clr|direct|beam|terrestrial|toa|long ?wave|thermal|infrared|reflect|\b(net|uv)\b",
     ),
     units.OUTPUT: (r"\bp?pv|solar|photovolt|\bsun\b", r"angle|zenith|azimuth|elevation|height|temp|time"),
     units.WIND: (
@@ -37,7 +37,7 @@ _WORDS: dict[Quantity, tuple[str, str]] = {
 }
 _NOT_A_MEAN = re.compile(
     r"\b(std?|sd|stdev|stddev|dev|deviation|max|maximum|minimum|ti|flag|source|qc|qn|code|status|count|id)\b"
-    r"|(?<!\d )\bmin\b|gust|uncert|quality|turbulence|rafale"
+    r"|(?<!\d )\bmin\b|gust|uncert|quality|turbulence|rafale|rajada|racha|raffic|böe|maxima|máxima"
 )
 _STEP_OF_DAY = re.compile(r"(?:h|he|hr|hour)?[ _]?\d\d?(?::\d\d){0,2}(?: ?(?:[ap]m|h)| ?- ?[\d:]+)?")
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _-]?(m(?:et(?:er|re)s?)?|ft|feet)(?![a-z/²^]|[_ ]s\b)")

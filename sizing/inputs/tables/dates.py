@@ -21,7 +21,7 @@ _MONTHS = (
 )
 _MONTH_OF = {name: month for month, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
 _CLOCK = re.compile(
-    r"\D?(\d{1,2})(?:[:h.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)?"
+    r"\D?(\d{1,2})(?:[:h.]?(\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(z|utc|gmt)? ?(?:([-+])(\d{1,2}):?(\d\d)?)?(?: ?\(?(?:([a-z]{1,5})|\[.*\])\)?)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -78,6 +78,12 @@ def parse_clocks(cells: list[str] | Cells) -> Clocks:
         texts = [re.split(r" ?[-–]", text)[0] for text in texts]
     parsed = np.array([_clock(text) for text in texts], float).reshape(-1, 2)
     return Clocks(parsed[codes, 0], parsed[codes, 1])
+
+
+def parse_months(cells: Cells) -> Floats:
+    """Number the names of months from 1, with NaN for other words."""
+    codes, texts = distinct(cells)
+    return np.array([_fields(text)[1] for text in texts], float)[codes]
 
 
 def date_readings(cells: list[str] | Cells) -> dict[DateOrder, Floats]:

@@ -54,7 +54,7 @@ def notes_of(table: Table) -> str:
 
 def stated_facts(notes: str) -> Facts:
     """Read what is said in plain words, in a file of any format."""
-    stamps_zone = _zone(notes, r"(?<!site )(?<!local )time ?zone|utc offset|offset from utc") or zone_in(
+    stamps_zone = _zone(notes, r"(?<!site )(?<!local )time ?zone|(?:utc|time) offset|offset from utc") or zone_in(
         find(notes, r"\btime(?:s| ?stamps?)(?: are)?(?: given)? in (UTC.*|GMT.*)") or ""
     )
     ends = find(notes, r"stamps? (?:indicate|mark|refer to|are at|at)s? the (beginning|start|end)\b")
@@ -115,4 +115,5 @@ def _angle(notes: str, name: str, sides: str, most: float) -> float | None:
     before, degrees, arc_minutes, arc_seconds, after = match.groups()
     size = abs(float(degrees.replace(",", "."))) + float(arc_minutes or 0) / 60 + float(arc_seconds or 0) / 3600
     is_negative = degrees.startswith("-") or (before or after or "").upper() == sides[1]
+    is_negative ^= bool(re.search(rf"[( °]{sides[1]}\)", match[0]))  # As in "Longitude (deg W): 105".
     return None if size > most else -size if is_negative else size

@@ -75,6 +75,10 @@ def _pvgis(notes: str, _rows: Rows) -> Stated:
     return {"meanings": meanings, "instant_after_h": offset_h if abs(offset_h) <= 1 else 0.0}
 
 
+def _pvwatts(notes: str, _rows: Rows) -> Stated:
+    return {"meanings": {"ac system output (w)": _per_kwp("W", number(notes, "dc system size"))}}
+
+
 def _nasa_power(notes: str, _rows: Rows) -> Stated:
     if not find(notes, r"\bin (LST)\b"):
         return {"stamps_zone": "UTC"} if find(notes, r"\bin (UTC)\b") else {}
@@ -150,6 +154,7 @@ FORMATS = (
     Format("NSRDB", r"^Source,Location ID.*\nNSRDB", _SAM | {"usual_wind_height_m": 2.0, "instant_after_h": 0}),
     Format("SAM solar resource", r"^Source,Location ID", _SAM),
     Format("PVGIS", r"^time(\(UTC\))?,.*(G\(h\)|Gb?\(i\))", _UTC, _pvgis, only_described=True),
+    Format("PVWatts", r"^PVWatts[\s\S]*AC System Output \(W\)", read_facts=_pvwatts),
     Format("NASA POWER", r"^NASA/POWER", read_facts=_nasa_power),
     Format("Open-Meteo", r"latitude,longitude,elevation,utc_offset_seconds", _SUN_AT_END, _open_meteo),
     Format("Renewables.ninja", r"Renewables\.ninja", _UTC, _ninja, only_described=True),

@@ -36,9 +36,15 @@ def find_layout(name: str, lines: list[str], delimiter: str, numeric_header_rows
         return _is_reading(split(lines[at], delimiter), kinds)
 
     filled = [at for at, line in enumerate(lines) if line.strip(' "\t' + delimiter) and not is_comment(line)]
-    # A title may be a number or a date, but is not followed by more of the same.
-    run = 1 if "date" in kinds and "number" in kinds else 3
-    first = next((n for n in range(len(filled)) if all(map(is_reading, filled[n : n + run]))), None)
+
+    def begins_table(n: int) -> bool:
+        """A title may be a number or a date too, but a header follows it, not more of the same."""
+        if "date" not in kinds or "number" not in kinds:
+            return all(map(is_reading, filled[n : n + 3]))
+        below = [split(lines[at], delimiter) for at in filled[n + 1 : n + 2] if not is_reading(at)]
+        return is_reading(filled[n]) and sum(kind_of(cell) == "text" for row in below for cell in row) < 2
+
+    first = next(filter(begins_table, range(len(filled))), None)
     if first is None:
         raise InputError(f"{name} holds no rows of readings. Name a CSV file or a workbook of readings")
     if _has_numbers_for_names([split(lines[at], delimiter) for at in filled[first : first + 9]]):
@@ -68,7 +74,9 @@ def _column_kinds(rows: list[list[str]]) -> list[Kind]:
         usual, count = counts.most_common(1)[0] if counts else ("blank", 0)
         # A cell or two in an empty column belong to the header.
         is_stray = count <= 3 and count * (1 if usual == "text" else 4) <= blanks
-        found.append("blank" if is_stray else usual)
+        # Beside times of day, a date may be written only on the first row of its day.
+        is_sparse_date = usual == "date" and "clock" in readings[-1]
+        found.append("blank" if is_stray and not is_sparse_date else usual)
     return found
 
 
@@ -76,7 +84,9 @@ def _is_reading(row: list[str], kinds: list[Kind]) -> bool:
     found = [kind_of(cell) for cell in row[: len(kinds)]] + ["blank"] * (len(kinds) - len(row))
     numeric = [kind for kind, usual in zip(found, kinds, strict=True) if usual == "number"]
     if "date" in kinds:
-        return found[kinds.index("date")] == "date" and (len(row) > 1 or len(kinds) == 1)
+        stamp = found[kinds.index("date")]
+        is_dated = stamp == "date" or (stamp == "blank" and "clock" in kinds and "clock" in found)
+        return is_dated and (len(row) > 1 or len(kinds) == 1)
     if len(numeric) > 1 and set(numeric[1:]) == {"number"} and re.search(r"\d[.,]\d", row[kinds.index("number")]):
         return True  # A damaged first cell is a fault to report, not a header.
     if numeric[0] not in ("number", "blank") or numeric.count("text") > len(numeric) / 2:

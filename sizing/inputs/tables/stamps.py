@@ -37,12 +37,16 @@ class Stamps:
 def read_stamps(table: Table, where: TimeColumns, request: Request) -> Stamps:
     table.fetch(where.places)
     parts = {part: table.numbers(at, request)[0] for part, at in where.parts.items()}
+    if "month" in parts and table.kinds[where.parts["month"]] == "text":
+        parts["month"] = dates.parse_months(table.cells(where.parts["month"]))
     if where.date is None:
         days, clocks = _split_days(parts), None
     elif where.style == "text":
         date_texts, clock_texts = dates.split_stamps(table.cells(where.date))
         days = _days(table, where.date, date_texts, request)
         clocks = dates.parse_clocks(clock_texts)
+        if where.clock is not None:  # A date left empty is that of the row above.
+            days = days[np.maximum.accumulate(np.where(table.cells(where.date) == "", 0, np.arange(len(days))))]
     else:
         return _from_numbers(table, where, parts, request)
     if clocks is None or not _varies(clocks.seconds[~np.isnan(days)]):
@@ -106,7 +110,10 @@ def _clocks_elsewhere(
 ) -> Clocks | None:
     """Find the time of day in a column of its own, or else in the order of each day's rows."""
     if where.clock is not None:
-        return dates.parse_clocks(table.cells(where.clock))
+        cells = table.cells(where.clock)
+        clocks = dates.parse_clocks(cells)
+        # In a column of its own, an empty time is not midnight: the row may be a day's total.
+        return Clocks(np.where(cells == "", np.nan, clocks.seconds), clocks.offset_minutes)
     hour = parts.get("hour")
     if hour is None or not _varies(hour):
         return _by_order(table, days, request)

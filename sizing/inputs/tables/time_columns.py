@@ -22,7 +22,7 @@ _PARTS = {
     r"|beg\w*|start\w*|utc|lst|local))?",
     "minute": r"minutes?|min|mi(?: format.*)?|mn|mm|minuto",
 }
-_TIME_NAME = re.compile(r"time|date|datum|stamp|epoch|zeit|fecha|^data$|yyyy|^ts$|^dt$|дата|время", re.I)
+_TIME_NAME = re.compile(r"time|date|datum|stamp|epoch|zeit|fecha|^data$|yyyy|aaaa|jjjj|^ts$|^dt$|дата|время", re.I)
 _ONLY_TIME = re.compile(r"(?:date|time|stamp|datum|zeit|mess|yyyy|mm|dd|hh|[ /])+")
 _ROW_NUMBER = re.compile(r"|#|no?\.?|nr\.?|index|idx|row|record|step|period|interval|t|unnamed.*", re.I)
 
@@ -91,7 +91,8 @@ def _style(table: Table, at: int) -> Style | None:
         return "text"
     name = table.names[at]
     is_first = at == 0 and table.kinds.count("number") > 1
-    if table.kinds[at] != "number" or not (is_first or _TIME_NAME.search(name)):
+    is_long = bool(table.sample) and len(table.sample[0][at]) >= 8 and table.sample[0][at].isdigit()
+    if table.kinds[at] != "number" or not (is_first or is_long or _TIME_NAME.search(name)):
         return None
     values = sample_numbers(table, at)
     changes = np.sign(np.diff(values))
@@ -105,11 +106,16 @@ def _style(table: Table, at: int) -> Style | None:
     low, high = np.quantile(values, [0.05, 0.95])
     if low > 15_000 and high < 80_000:  # A spreadsheet's days since 1900: from 1941 to 2119.
         return "serial"
+    if not (is_first or _TIME_NAME.search(name)):
+        return None
     return "epoch" if (low > 1e8 and high < 5e9) or (low > 1e11 and high < 5e12) else None
 
 
 def _parts(table: Table) -> dict[str, int]:
-    names = [_bare(name) if kind == "number" else "" for name, kind in zip(table.names, table.kinds, strict=True)]
+    names = [
+        name if kind == "number" or (kind == "text" and re.fullmatch(_PARTS["month"], name)) else ""
+        for name, kind in zip(map(_bare, table.names), table.kinds, strict=True)
+    ]
     # Of two sets of split columns, take the one in standard time.
     years = [at for at, name in enumerate(names) if re.fullmatch(_PARTS["year"], name)]
     first = next((at for at in years[1:] if "standard" in " ".join(table.names[at : at + 5]).lower()), 0)
