@@ -1,4 +1,4 @@
-"""Time a study with the simple battery and with lead-acid cells: python benchmarks/lead_acid.py STUDY [PATH=VALUE]..."""
+"""Time the simple battery against lead-acid cells: python benchmarks/lead_acid.py STUDY [PATH=VALUE]..."""
 
 import sys
 import time

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+import sizing.models.kernel.lead_acid as kernel
 from sizing.arrays import Floats
-from sizing.models.kernel import lead_acid as kernel
 from sizing.models.kernel.layout import aligned_zeros
 from sizing.models.lead_acid import cell as equations
 from sizing.models.weather import Weather
