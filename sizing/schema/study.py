@@ -11,6 +11,7 @@ from sizing.schema.base import Fault, Section, idle, key
 from sizing.schema.battery import Battery
 from sizing.schema.equipment import ConverterRating, Diesel, Equipment, Grid, Pv
 from sizing.schema.load import Load
+from sizing.schema.methods import method_faults
 from sizing.schema.metrics import METRICS, MetricName, Needs
 from sizing.schema.operation import Dispatch, Storms
 from sizing.schema.place import Air, Place, Solar
@@ -105,6 +106,7 @@ class Study(Section):
     def faults(self) -> Iterator[Fault]:
         if not (self.turbine or self.diesel or self.pv or self.grid):
             yield "", "has nothing that makes power. Add [diesel.NAME], [turbine.NAME], [pv] or [grid]"
+        yield from method_faults(self)
         wanted = [(f"limits.{name}", name) for name in self.limits]
         for path, name in [*wanted, *(("search.objectives", name) for name in self.search.objectives)]:
             if lacking := self.lacks(METRICS[name].needs):

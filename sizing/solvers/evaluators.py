@@ -33,4 +33,8 @@ def simulation(site: Site, designs: Designs, sample_years: Ints, real: type) -> 
 
 def evaluate(site: Site, designs: Designs, sample_years: Ints) -> Totals:
     """Return totals shaped [design, sample year], by the study's method."""
+    if site.study.reliability.method != "chronological":
+        from sizing.solvers.analytic import analytic_totals
+
+        return analytic_totals(site, designs, sample_years)
     return simulation(site, designs, sample_years, precision(site)).totals()

@@ -1,0 +1,188 @@
+"""One design in one year of weather, by the analytic methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sizing.arrays import Floats
+from sizing.models import fleet
+from sizing.models.adequacy.diesels import Commitment, Sets, commitment, merit_order
+from sizing.models.adequacy.farm import Bands, farm_table
+from sizing.models.adequacy.sums import Rules, Steps, battery_series, expectation
+from sizing.models.adequacy.tables import Table
+from sizing.models.fleet import Designs
+from sizing.models.lead_acid.series import follow_power
+from sizing.schema.operation import STRATEGIES
+from sizing.schema.study import Study
+
+_TOLERANCE = 1e-11
+_BOUNDLESS = 1e18
+
+
+class Year(NamedTuple):
+    """What every design meets in one year."""
+
+    load_kw: Floats
+    turbine_kw: list[Floats]
+    solar_kw_per_kwp: Floats
+    link_is_open: Floats
+    ambient_c: Floats | float
+    bands: Bands
+
+
+class Series(NamedTuple):
+    """The battery's year."""
+
+    power_kw: Floats
+    exportable_kw: Floats
+    asked_kw: Floats
+    end_kwh: float
+
+
+def availabilities(study: Study) -> dict[str, float]:
+    """Return MTTF ÷ (MTTF + MTTR) of all equipment that can fail."""
+    return {name: rates.repair / (rates.repair + rates.failure) for name, rates in fleet.failure_rates(study).items()}
+
+
+@dataclass(frozen=True)
+class Plant:
+    """`design` holds one design."""
+
+    study: Study
+    design: Designs
+    year: Year
+
+    @cached_property
+    def _availabilities(self) -> dict[str, float]:
+        return availabilities(self.study)
+
+    @property
+    def by_merit(self) -> bool:
+        return self.study.reliability.method == "production-simulation"
+
+    def availability(self, name: str) -> float:
+        return self._availabilities.get(name, 1.0)
+
+    def units(self, name: str) -> tuple[int, float]:
+        count, size = fleet.units(self.study, self.design, name)
+        return int(count[0]), float(size[0])
+
+    @cached_property
+    def steps(self) -> Steps:
+        year = self.year
+        winds = (
+            self.units(f"turbine.{name}")[0] * kw for name, kw in zip(self.study.turbine, year.turbine_kw, strict=True)
+        )
+        return Steps(
+            year.load_kw,
+            sum(winds, np.zeros_like(year.load_kw)),
+            year.solar_kw_per_kwp * self.units("pv")[1],
+            year.link_is_open * self.units("grid")[1],
+        )
+
+    @cached_property
+    def farm(self) -> Table:
+        names = [f"turbine.{name}" for name in self.study.turbine]
+        return farm_table(self.year.bands, [self.units(name)[0] for name in names], list(map(self.availability, names)))
+
+    @cached_property
+    def sets(self) -> tuple[Sets, ...]:
+        found = []
+        for name, diesel in self.study.diesel.items():
+            count, kw = self.units(f"diesel.{name}")
+            floor_kw, idle_l = kw * diesel.min_load_fraction, kw * diesel.idle_fuel_l_per_kw_hour
+            found.append(Sets(count, kw, floor_kw, idle_l, diesel.fuel_l_per_kwh, self.availability(f"diesel.{name}")))
+        return tuple(found)
+
+    @cached_property
+    def rules(self) -> Rules:
+        dispatch, battery, grid = self.study.dispatch, self.study.battery, self.study.grid
+        give_kw, take_kw = fleet.battery_power_kw(self.study, self.design)
+        return Rules(
+            load_reserve=float(dispatch.load_reserve_fraction),
+            wind_reserve=float(dispatch.wind_reserve_fraction),
+            solar_reserve=float(dispatch.solar_reserve_fraction),
+            firm_share=1.0 - dispatch.max_renewable_share,
+            is_base_load=STRATEGIES[int(self.design["dispatch.strategy"][0])] == "diesel-base-load",
+            grid_charges=bool(grid and grid.charges_battery),
+            forming_slack_kw=0.0 if dispatch.diesel_off_needs_battery else _BOUNDLESS,
+            tolerance_kw=_TOLERANCE * float(self.year.load_kw.max() + self.units("battery")[1] / dispatch.step_h),
+            max_give_kw=float(give_kw[0]),
+            max_take_kw=float(take_kw[0]),
+            kwh_per_kw_given=dispatch.step_h / (battery.discharge_efficiency if battery else 1),
+            kwh_per_kw_taken=dispatch.step_h * (battery.charge_efficiency if battery else 1),
+            solar_availability=self.availability("pv"),
+            battery_availability=self.availability("battery"),
+            link_availability=self.availability("grid"),
+        )
+
+    @cached_property
+    def battery(self) -> Series:
+        battery, capacity_kwh = self.study.battery, self.units("battery")[1]
+        if battery is None or not capacity_kwh:
+            nothing = np.zeros_like(self.year.load_kw)
+            return Series(nothing, nothing, nothing, 0.0)
+        sound = commitment(tuple(sets._replace(availability=1.0) for sets in self.sets), self.by_merit)
+        usable_kwh = capacity_kwh * (1 - battery.min_soc)
+
+        def simple(start_kwh: float) -> Series:
+            return Series(*battery_series(self.steps, sound, self.rules, usable_kwh, start_kwh))
+
+        def cells(start_kwh: float) -> Series:
+            # The cells are asked for what a store that is never full or empty would do.
+            wanted_kw, _, asked_kw, _ = battery_series(self.steps, sound, self.rules, _BOUNDLESS, _BOUNDLESS / 2)
+            limits = np.array([capacity_kwh]), self.rules.max_give_kw, self.rules.max_take_kw
+            start_soc = battery.min_soc + start_kwh / capacity_kwh
+            bank = follow_power(battery, *limits, self.study.dispatch.step_h, wanted_kw, self.year.ambient_c, start_soc)
+            end_kwh = max(bank.soc[0, -1] - battery.min_soc, 0) * capacity_kwh
+            return Series(bank.power_kw[0], bank.exportable_kw[0], asked_kw, end_kwh)
+
+        run = cells if battery.cell else simple
+        if battery.initial_soc is None:
+            return _without_free_energy(run, _TOLERANCE * capacity_kwh)
+        return run(capacity_kwh * (battery.initial_soc - battery.min_soc))
+
+    def totals(self) -> dict[str, float]:
+        """Return the year's expected totals."""
+        step_h, battery, options = self.study.dispatch.step_h, self.battery, commitment(self.sets, self.by_merit)
+        sums, option_steps, *outputs_kw = expectation(self.steps, battery.exportable_kw, self.farm, options, self.rules)
+        loss_h, short_h, unserved_kwh, surplus_kwh, imported_kwh, diesel_kwh = sums * step_h
+        charging_kw = np.maximum(-battery.power_kw, 0)
+        from_link_kwh = np.maximum(charging_kw + np.minimum(battery.asked_kw, 0), 0).sum() * step_h
+        totals = {
+            "demand_kwh": self.year.load_kw.sum() * step_h,
+            "unserved_kwh": unserved_kwh,
+            "loss_h": loss_h,
+            "reserve_short_h": short_h,
+            "dumped_kwh": max(surplus_kwh + from_link_kwh - charging_kw.sum() * step_h, 0),
+            "throughput_kwh": np.abs(battery.power_kw).sum() * step_h,
+            "imported_kwh": imported_kwh + from_link_kwh,
+        }
+        shares, hours = self._energy_shares(options, option_steps, *outputs_kw), option_steps @ options.counts * step_h
+        for name, share, running_h in zip(self.study.diesel, shares, hours, strict=True):
+            totals |= {f"diesel.{name}.kwh": diesel_kwh * share, f"diesel.{name}.hours": running_h}
+        return totals
+
+    def _energy_shares(self, options: Commitment, steps: Floats, output_kw: Floats, below_tops_kw: Floats) -> Floats:
+        """Return each type's share of the sets' energy."""
+        floor_kw = np.array([sets.floor_kw for sets in self.sets])
+        energy = steps @ options.counts * floor_kw
+        if below_tops_kw.size:
+            levels = [steps @ options.floor_kw, *below_tops_kw.sum(axis=0), output_kw.sum()]
+            energy[merit_order(self.sets)] += np.maximum(np.diff(levels), 0)
+        else:
+            loading = (output_kw - steps * options.floor_kw) / np.maximum(options.running_kw - options.floor_kw, 1e-9)
+            energy += loading @ options.counts * (np.array([sets.rated_kw for sets in self.sets]) - floor_kw)
+        return energy / (energy.sum() or 1)
+
+
+def _without_free_energy(run: Callable[[float], Series], rounding_kwh: float) -> Series:
+    """Start with what a year from empty ends with, unless the year would then end with less."""
+    from_empty = run(0.0)
+    if from_empty.end_kwh <= rounding_kwh:
+        return from_empty
+    again = run(from_empty.end_kwh)
+    return again if again.end_kwh >= from_empty.end_kwh - rounding_kwh else from_empty
