@@ -43,7 +43,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "weather.csv"
         for name, style in STYLES.items():
-            for years in 1, 30, 300:
+            for years in (1, 30) if style else (1, 30, 300):
                 write_weather(path, years, style)
                 started = time.process_time()
                 read(path)

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 from sizing.errors import InputError
 from sizing.inputs.tables.cells import Kind, kind_of
 from sizing.inputs.tables.delimiter import split, spread
 from sizing.inputs.units import parse_unit
 
+_MAX_LINES_ABOVE = 5000
 _TIME_NAME = re.compile(r"time|date|datum|hour|year|zeit|fecha|^#?\s*(yy|yr|hr)", re.IGNORECASE)
 _ANNOTATION = re.compile(r"heights?.*|units?|avg|smp|std|max|min|tot|wvc|[-=_ ]*|[(\[].*[)\]]", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(#(?!N/?[AV]|\S+[!?]|#)|//)")
@@ -35,7 +37,10 @@ def find_layout(name: str, lines: list[str], delimiter: str, numeric_header_rows
     def is_reading(at: int) -> bool:
         return _is_reading(split(lines[at], delimiter), kinds)
 
-    filled = [at for at, line in enumerate(lines) if line.strip(' "\t' + delimiter) and not is_comment(line)]
+    def is_filled(at: int) -> bool:
+        return bool(lines[at].strip(' "\t' + delimiter)) and not is_comment(lines[at])
+
+    filled = list(islice(filter(is_filled, range(len(lines))), _MAX_LINES_ABOVE))
 
     def begins_table(n: int) -> bool:
         """A title may be a number or a date too, but a header follows it, not more of the same."""
@@ -50,14 +55,14 @@ def find_layout(name: str, lines: list[str], delimiter: str, numeric_header_rows
     if _has_numbers_for_names([split(lines[at], delimiter) for at in filled[first : first + 9]]):
         numeric_header_rows = max(numeric_header_rows, 1)
     start = filled[min(first + numeric_header_rows, len(filled) - 1)]
-    stop = next(at for at in reversed(filled) if is_reading(at)) + 1
+    stop = next(at for at in reversed(range(len(lines))) if is_filled(at) and is_reading(at)) + 1
     above = [split(line, delimiter) for line in _join_quoted(lines[max(start - 12, 0) : start])]
     names, annotations = _header([row for row in above if any(row)], kinds)
     return Layout(start, max(stop, start + 1), kinds, names, annotations)
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip()[:1] in "#/" and bool(_COMMENT.match(line))
+    return bool(_COMMENT.match(line))
 
 
 def _column_kinds(rows: list[list[str]]) -> list[Kind]:

@@ -45,7 +45,9 @@ class Table:
         self.kinds = layout.kinds + ["blank"] * (self.width - len(layout.kinds))
         self.names = self._padded(layout.names)
         self.annotations = [self._padded(row) for row in layout.annotations]
-        body = ["" if is_comment(line) else line for line in lines[layout.start : layout.stop]]
+        body = lines[layout.start : layout.stop]
+        if "#" in text or "//" in text:
+            body = ["" if is_comment(line) else line for line in body]
         self.sample = [self._padded(split(line, self.delimiter)) for line in spread(body)]
         self._named_width = len(layout.names) or self.width
         self._body = "\n".join(body).encode()
