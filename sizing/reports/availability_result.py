@@ -14,7 +14,7 @@ from sizing.reports.folder import Content, write_files
 from sizing.reports.plain_files import csv_writer, json_text, plain
 
 _TABLES = ("importance", "over_time", "storm_sweep", "topologies")
-FILES = (*(f"{name}.csv" for name in _TABLES), "summary.json")
+FILES = (*(f"{name}.csv" for name in _TABLES), "report.html", "summary.json")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,16 +59,23 @@ class AvailabilityResult:
         heading = {name: self.context[name] for name in ("format", "status", "command", "name")}
         return plain(heading | figures | self.context)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write summary.json, and each of its tables that has rows as a CSV file."""
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+        """Write summary.json, each of its tables that has rows as a CSV file, and the page if `report`."""
         summary = self.summary()
         files: dict[str, Content] = {
             f"{name}.csv": csv_writer(pd.DataFrame(summary[name])) for name in _TABLES if summary[name]
         }
+        files |= report_files(summary) if report else {}
         write_files(Path(folder), files | {"summary.json": json_text(summary)})
 
     def __repr__(self) -> str:
         return f"AvailabilityResult(availability={self.availability!r}, mttf_h={self.mttf_h!r})"
+
+
+def report_files(summary: dict[str, Any]) -> dict[str, Content]:
+    from sizing.reports.availability_page import availability_page
+
+    return {"report.html": availability_page(summary)}
 
 
 def _storm_facts(storms: StormCycle) -> dict[str, float]:

@@ -28,8 +28,9 @@ def compact_page(summary: Summary, tables: dict[str, pd.DataFrame], profiles: li
             _sweep(summary, tables["phase_sweep"]) if summary["phase_sweep"] else None,
             _search(summary, profiles, speed),
         ]
-    kind = "Compact wind profile"
-    return render_page(summary["name"], summary["verdict"], sections, warnings=summary["warnings"], kind=kind)
+    beside_sweep = summary["phase_sweep"] and words.sweep_warning(summary)
+    warnings = [warning for warning in summary["warnings"] if warning != beside_sweep]
+    return render_page(summary["name"], summary["verdict"], sections, warnings=warnings, kind="Compact wind profile")
 
 
 def _answer(summary: Summary) -> Section:

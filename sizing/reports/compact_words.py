@@ -39,7 +39,7 @@ def sweep_text(summary: Summary) -> str:
 
 def sweep_warning(summary: Summary) -> str:
     share = summary["phase_sweep"]["share_of_record"]
-    shown = "" if share is None else f", and at its worst phase it needs {number(100 * share, 2)} % of the record's"
+    shown = "" if share is None else f": at its worst phase it needs {number(100 * share, 2)} % of what the record does"
     return (
         f"Do not size a battery from this profile. The wind targets do not ask for the longest calm{shown}. "
         "Use `sizing storage`, or --targets storage."

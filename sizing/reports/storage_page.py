@@ -10,7 +10,7 @@ from sizing.reports.storage_words import FIGURES, METHODS, Summary
 from sizing.reports.wording import number, purchases
 
 _COLOURS = {"speed": theme.BLUE, "power": theme.ORANGE}
-_DAY_TICKS = (1, 2, 5, 10, 20, 50, 100, 200, 365, 730, 1825, 3650, 10_000, 36_500)
+_DAY_TICKS = (1, 3, 10, 30, 100, 365, 1825, 10_000, 36_500)
 _SMOOTHING_DAYS = 30
 
 

@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 from pymoo.core.survival import Survival
 
-from sizing.arrays import Ints
+from sizing.arrays import Floats, Ints
+from sizing.models import fleet
 from sizing.solvers.book import Book
-from sizing.solvers.genetic import climb
+from sizing.solvers.genetic import climb, design_budget
 from sizing.solvers.problem import BookProblem
 from sizing.solvers.staging import Race
 from sizing.synthesis.clearing import niche_winners
 
-_MOST_CANDIDATES = 20_000
+_POLISH_SHARE = 0.25
+"""Each niche's polish may try this many designs for each that the generations may."""
+_NARROWING = (1, 0.7, 0.5, 0.4)
+"""Shares of the default radius, tried in turn: where the ranges are wide, all good designs lie close together."""
+_ROUNDING = 1 - 1e-9
+"""Designs that lie exactly a radius apart are in different niches."""
 
 
 class Clearing(Survival):
@@ -27,36 +33,77 @@ class Clearing(Survival):
         rows = problem.rows(pop.get("X"))
         distinct = np.unique(rows)
         rank = np.argsort(book.ranked(distinct))[np.searchsorted(distinct, rows)]
-        capacity = max(n_survive // (2 * (search.alternatives + 1)), 2)
-        winners = niche_winners(book.space.positions(book.ids[rows]), rank.astype(float), search.niche_radius, capacity)
+        capacity = max(n_survive // (search.alternatives + 1), 2)
+        winners = niche_winners(places(book, rows), rank.astype(float), search.niche_radius * _ROUNDING, capacity)
         pop.set("rank", rank)
         return pop[winners[:n_survive]]
 
 
+def places(book: Book, rows: Ints) -> Floats:
+    """Return where designs lie along each searched size, from 0 to 1. Only what they buy sets them apart."""
+    space, ids = book.space, book.ids[rows]
+    designs, positions = space.designs(ids), space.positions(ids)
+    for column, axis in zip(positions.T, space.axes, strict=True):
+        owner = next(iter(axis)).rpartition(".")[0]
+        column *= owner != "dispatch" and fleet.installed(book.study, designs, owner) > 0
+    return positions
+
+
 def find_alternatives(problem: BookProblem, race: Race | None) -> Ints:
-    """Return the winners of the niches other than the best design's, each polished and confirmed."""
+    """Return the winners of the niches other than the best design's, each polished and confirmed.
+
+    Each is the best design found that lies a radius or more from all before it. A radius that the
+    study gives is kept. The default narrows until there are enough.
+    """
+    book, search = problem.book, problem.book.study.search
+    radii: list[float] = []
+    for share in _NARROWING[:1] if search.given("niche_radius") else _NARROWING:
+        if not book.is_feasible().any():
+            return np.zeros(0, int)
+        radii.append(radius := share * search.niche_radius)
+        _polish(problem, radius)
+        if len(_confirmed_winners(book, race, radius)) > search.alternatives:
+            break
+    widest_with_most = max(radii, key=lambda radius: len(_good_winners(book, radius)))
+    return _confirmed_winners(book, race, widest_with_most)[1:]
+
+
+def _polish(problem: BookProblem, radius: float) -> None:
     book = problem.book
-    if len(book) < book.space.size:
-        for place in range(1, book.study.search.alternatives + 1):
-            if len(_winners(book)) > place:
-                climb(problem, partial(_winner, book, place), 0)
-    while race and not race.is_confirmed()[winners := _winners(book)].all():
+    for place in range(1, book.study.search.alternatives + 1) if len(book) < book.space.size else ():
+        # A winner is polished even if it is not yet good enough, since it may become so.
+        most = len(book) + int(_POLISH_SHARE * design_budget(book))
+        climb(problem, partial(_last_winner, book, radius, place + 1), most)
+        if len(_good_winners(book, radius)) <= place:
+            break
+
+
+def _confirmed_winners(book: Book, race: Race | None, radius: float) -> Ints:
+    winners = _good_winners(book, radius)
+    while race and not race.is_confirmed()[winners].all():
         race.confirm(winners)
-    return _winners(book)[1:]
+        winners = _good_winners(book, radius)
+    return winners
 
 
-def _winner(book: Book, place: int) -> int:
-    return int(_winners(book)[: place + 1][-1])
-
-
-def _winners(book: Book) -> Ints:
+def _good_winners(book: Book, radius: float) -> Ints:
     search = book.study.search
-    rows = book.ranked(np.flatnonzero(book.is_feasible()))[:_MOST_CANDIDATES]
-    if not len(rows):
-        return rows
-    first = book.points(book.front_metrics[:1], rows)[:, 0]
-    rows = rows[first <= first[0] + abs(first[0]) * search.alternatives_within]
-    order = np.arange(len(rows), dtype=float)
-    return rows[niche_winners(book.space.positions(book.ids[rows]), order, search.niche_radius)][
-        : search.alternatives + 1
-    ]
+    winners = _winners(book, radius, search.alternatives + 1)
+    winners = winners[book.is_feasible(winners)]
+    first = book.points(book.front_metrics[:1], winners)[:, 0]
+    return winners[first <= first[:1] + abs(first[:1]) * search.alternatives_within]
+
+
+def _last_winner(book: Book, radius: float, count: int) -> int:
+    return int(_winners(book, radius, count)[-1])
+
+
+def _winners(book: Book, radius: float, count: int) -> Ints:
+    """Clear with a capacity of 1, and stop at `count` winners: a book may hold millions of designs."""
+    rows = book.ranked(np.flatnonzero(book.years > 0))
+    points, winners = places(book, rows), list[int]()
+    while len(rows) and len(winners) < count:
+        winners.append(rows[0])
+        is_apart = np.linalg.norm(points - points[0], axis=1) >= radius * _ROUNDING
+        rows, points = rows[is_apart], points[is_apart]
+    return np.array(winners, int)

@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from sizing.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, Floats, Ints
 from sizing.models.weather import Weather, resample
 from sizing.models.wind_power import turbine_power_kw
+from sizing.schema.base import Section
+from sizing.schema.study import Study
 from sizing.schema.synthesis import Compact
 from sizing.solvers.book import Book
 from sizing.synthesis.compact import compact_on_wind
 from sizing.synthesis.site import Site
+
+_Table = TypeVar("_Table", bound=Section)
 
 
 @dataclass(frozen=True)
@@ -30,33 +35,24 @@ class _CompactSite(Site):
 def compact_book(book: Book) -> Book:
     """Return an empty book of the same designs, on a compact profile and with no failures."""
     site = book.site
-    times = [
-        f"{name}.{key}"
-        for name in site.study.equipment()
-        for key in ("mttf_h", "mttr_h", "storm_mttf_h", "storm_mttr_h")
-    ]
-    starts = [f"diesel.{name}.start_failure_probability" for name in site.study.diesel]
-    screen = ["search.screen", "search.screen_days", "search.short_list", "search.alternatives"]
-    others = ["search.alternatives_within", "search.niche_radius", "reliability", "storms", "battery.topology"]
-    study = site.with_values(dict.fromkeys([*times, *starts, *screen, *others, "availability"])).study
     measured = replace(site.measured, year_labels=("compact",))
-    return Book(_CompactSite(study, measured, None, _profile(site)), book.sampler.engine)
+    return Book(_CompactSite(_screening_study(site.study), measured, None, compact_weather(site)), book.sampler.engine)
 
 
 class Screening:
-    def __init__(self, compact: Book, full: Book) -> None:
+    """The designs that go on from the compact profile, and how they fare on the record."""
+
+    def __init__(self, compact: Book, alternatives: Ints, full: Book) -> None:
         self.compact, self.full = compact, full
-        ranked = compact.ranked(np.arange(len(compact)))
-        # Without failures the profile cannot tell how many spare sets are needed, so each
-        # choice of diesels gets its turn.
-        designs = compact.space.designs(compact.ids[ranked])
-        diesels = [sizes for path, sizes in designs.items() if path.startswith("diesel.")]
-        _, choice = np.unique(np.column_stack([np.zeros(len(ranked)), *diesels]), axis=0, return_inverse=True)
-        by_choice = np.argsort(choice, kind="stable")
-        turn = np.empty(len(ranked), int)
-        turn[by_choice] = np.arange(len(ranked)) - np.searchsorted(choice[by_choice], choice[by_choice])
-        order = np.lexsort((turn, ~compact.is_feasible(ranked)))
-        self.short_list: Ints = compact.ids[ranked[order[: full.study.search.short_list]]]
+        ranked = compact.ranked(np.flatnonzero(compact.wind_excess == 0))
+        most = full.study.search.short_list
+        # The best design, other niches and a spread of the front go first; they get at most about half the places.
+        front = compact.front(ranked) if len(full.study.search.objectives) > 1 else ranked[:0]
+        spread = front[np.linspace(0, len(front) - 1, min(len(front), most // 2)).round().astype(int)]
+        rows = np.concatenate([ranked[:1], alternatives, spread, _in_turns(compact, ranked)])
+        self.short_list: Ints = compact.ids[rows[np.sort(np.unique(rows, return_index=True)[1])][:most]]
+        if not len(self.short_list):  # Nothing is stable. The search still wants a design to start from.
+            self.short_list = compact.ids[compact.ranked(np.arange(len(compact)))[:1]]
 
     def objectives(self) -> tuple[Floats, Floats]:
         """Return the short list's first objective on the profile and on the full record."""
@@ -66,12 +62,46 @@ class Screening:
         return compact[is_known], full[is_known]
 
 
-def _profile(site: Site) -> Weather:
-    """Pair the compact wind with evenly spaced days of load and sun, scaled to their yearly means."""
+def _in_turns(book: Book, ranked: Ints) -> Ints:
+    """Reorder ranked rows so that each choice of diesel sets has its turn, among the feasible first.
+
+    Without failures the profile cannot tell how many spare sets are needed.
+    """
+    diesels = [sizes for path, sizes in book.space.designs(book.ids[ranked]).items() if path.startswith("diesel.")]
+    choice = np.unique(np.column_stack([np.zeros(len(ranked)), *diesels]), axis=0, return_inverse=True)[1].ravel()
+    by_choice = np.argsort(choice, kind="stable")
+    turn = np.empty(len(ranked), int)
+    turn[by_choice] = np.arange(len(ranked)) - np.searchsorted(choice[by_choice], choice[by_choice])
+    return ranked[np.lexsort((turn, ~book.is_feasible(ranked)))]
+
+
+def _screening_study(study: Study) -> Study:
+    """Return the study with nothing left to chance, and no screen of its own."""
+
+    def changed(table: _Table, **values: object) -> _Table:
+        return table.model_copy(update=values)
+
+    never = {"mttf_h": None, "mttr_h": None}
+    return changed(
+        study,
+        turbine={name: changed(turbine, **never) for name, turbine in study.turbine.items()},
+        diesel={name: changed(sets, **never, start_failure_probability=0.0) for name, sets in study.diesel.items()},
+        pv=study.pv and changed(study.pv, **never),
+        grid=study.grid and changed(study.grid, **never),
+        # A first charge would be a gift at each repeat of the profile, where the record gets it once a year.
+        battery=study.battery and changed(study.battery, **never, topology=None, initial_soc=None),
+        storms=None,
+        search=changed(study.search, screen="none"),
+    )
+
+
+def compact_weather(site: Site) -> Weather:
+    """Pair the compact wind with evenly spaced days of load and sun. All powers keep the record's means."""
     study, record, years = site.study, site.record, np.arange(len(site.year_labels))
     days, wind_m_s = study.search.screen_days, site.wind_m_s(years)
     step_h = HOURS_PER_YEAR / wind_m_s.shape[1]
-    compaction = compact_on_wind(wind_m_s, step_h, study.compact or Compact(), study.search.seed, days)
+    settings = (study.compact or Compact()).model_copy(update={"alternatives": 0})
+    compaction = compact_on_wind(wind_m_s, step_h, settings, study.search.seed, days)
     compact_m_s, steps = compaction.best.wind_m_s[None, :], record.steps // DAYS_PER_YEAR * days
     chosen_days = (2 * np.arange(days) + 1) * DAYS_PER_YEAR // (2 * days)
 

@@ -52,6 +52,8 @@ class Search:
                 f'{size:,}. Take larger steps, or use "genetic"'
             )
         designs = size if self.method == "enumerate" else min(size, genetic.design_budget(book))
+        if search.screen == "compact":
+            designs = min(designs, 2 * search.short_list)
         if (effort := self._effort(designs, self.method == "enumerate")) > MAX_DESIGN_YEARS:
             raise InputError(
                 f"{designs:,} designs over {len(self.sample):,} sample years are {effort:.0e} hourly design-years of "
@@ -68,7 +70,8 @@ class Search:
         if book.study.search.screen == "compact":
             from sizing.solvers.screening import Screening, compact_book
 
-            self.screening = Screening(Search(compact_book(book)).run().book, book)
+            screen = Search(compact_book(book)).run()
+            self.method, self.screening = screen.method, Screening(screen.book, screen.alternatives, book)
             problem.rows(book.space.indices(self.screening.short_list), "Simulating the short list")
             genetic.polish(problem)
         elif self.method == "enumerate":

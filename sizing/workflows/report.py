@@ -4,14 +4,20 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sizing.errors import InputError
+from sizing.reports import availability_result
+from sizing.reports.compact_result import CompactResult
 from sizing.reports.folder import Content, write_files
 from sizing.reports.result import load_result, read_summary
 from sizing.reports.sensitivity_result import SensitivityResult
+from sizing.reports.storage_result import StorageResult
 
 REPORTS: dict[str, Callable[[Path], dict[str, Content]]] = {
     "run": lambda folder: load_result(folder).report_files(),
     "simulate": lambda folder: load_result(folder).report_files(),
     "sensitivity": lambda folder: SensitivityResult(read_summary(folder)).report_files(),
+    "storage": lambda folder: StorageResult.load(folder).report_files(),
+    "compact": lambda folder: CompactResult.load(folder).report_files(),
+    "availability": lambda folder: availability_result.report_files(read_summary(folder)),
 }
 """For each command, what draws its report from the folder that it wrote."""
 
