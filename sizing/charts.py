@@ -13,6 +13,7 @@ from sizing.reports.design_space import DesignSpace
 from sizing.reports.result import Result
 from sizing.reports.sensitivity_result import SensitivityResult
 
+_ANALYTIC = "an analytic reliability.method, or compare_methods=True"
 _TRACE = "a finished run with a simulated design"
 
 
@@ -94,6 +95,21 @@ def power_curves(result: Result) -> Figure:
 def frequency_response(result: Result) -> Figure:
     """The frequency after each disturbance, in the traced year's worst step."""
     return _figure(features.frequency_response(result), "a disturbance in [stability] that moves the frequency")
+
+
+def converter_duration(result: Result) -> Figure:
+    """For how long each converter carries each power."""
+    return _figure(features.converter_duration(result), "a design with a battery or a doubly-fed turbine")
+
+
+def capacity_table(result: Result) -> Figure:
+    """The chance that turbines and diesel sets together give no more than each power."""
+    return _figure(features.capacity_table(result), _ANALYTIC)
+
+
+def load_curves(result: Result) -> Figure:
+    """The duration curves of the load, the effective load and the equivalent load."""
+    return _figure(features.load_curves(result), _ANALYTIC)
 
 
 def screening(result: Result) -> Figure:

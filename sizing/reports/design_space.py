@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sizing.arrays import Bools, Floats, Ints
-from sizing.objectives.intervals import Z_95
 from sizing.reports.saved_numbers import as_saved, table_as_saved
-from sizing.reports.wording import number, size_label, size_text, titled
+from sizing.reports.wording import Z_95, number, size_label, size_text, titled
 from sizing.schema.metrics import METRICS
 
 if TYPE_CHECKING:
@@ -65,13 +64,20 @@ class DesignSpace:
 
     @cached_property
     def is_on_front(self) -> Bools:
-        return self.is_among(self.result.pareto)
+        return self._is_among(self.result.pareto)
+
+    @cached_property
+    def is_confirmed(self) -> Bools:
+        """Under staged sampling, whether fresh years confirmed the design. Otherwise all count alike."""
+        if self.result.summary["search"]["sampling"] != "staged":
+            return np.ones(len(self.states), bool)
+        return self._is_among(pd.DataFrame(self.result.details.get("confirmed", [])))
 
     @cached_property
     def axes(self) -> dict[str, Axis]:
         return {path: self._axis(path) for path in self.searched_paths}
 
-    def is_among(self, others: pd.DataFrame) -> Bools:
+    def _is_among(self, others: pd.DataFrame) -> Bools:
         """Return whether each design has the sizes of some row of another table."""
         if others.empty or not self.size_paths:
             return np.full(len(self.states), len(others) > 0)
@@ -80,9 +86,11 @@ class DesignSpace:
     def values(self, name: str, rows: Ints) -> Floats:
         return as_saved(self.result.designs[name].iloc[rows])
 
-    def entry(self, row: int) -> dict[str, Any]:
-        """Return a design in the form that a summary gives it."""
-        [cells] = table_as_saved(self.result.designs.iloc[[row]]).to_dict("records")
+    def entries(self, rows: list[int]) -> list[dict[str, Any]]:
+        """Return designs in the form that a summary gives them."""
+        return [self._entry(cells) for cells in table_as_saved(self.result.designs.iloc[rows]).to_dict("records")]
+
+    def _entry(self, cells: dict[str, Any]) -> dict[str, Any]:
         known = {name: value for name, value in cells.items() if not pd.isna(value)}
         sizes = {path: known[path] for path in self.size_paths if path in known}
         unseen = [n for n in self.metric_names if METRICS[n].is_loss and known.get(n) == 0 and known.get(f"{n}_se")]
@@ -90,8 +98,6 @@ class DesignSpace:
             "design": {path: int(size) if path.endswith(".count") else size for path, size in sizes.items()},
             "metrics": {name + end: known.get(name + end) for name in self.metric_names for end in ("", "_se")},
             "upper_bounds": {name: Z_95 * known[f"{name}_se"] for name in unseen},
-            "sample_years": int(known["sample_years"]),
-            "rejected_by": known["rejected_by"],
         }
 
     def best_of_cells(self, x: str, y: str) -> Ints:

@@ -89,7 +89,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     summary = read_summary(path)
     designs, pareto, hourly = (read_table(path / f"{name}.csv") for name in _TABLES)
     for table in (designs, pareto):
-        table["rejected_by"] = table["rejected_by"].fillna("").astype(str)
+        table["rejected_by"] = table["rejected_by"].astype("string").fillna("").astype(str)
     return Result(summary, designs, pareto, hourly, _read_json(path / "details.json"))
 
 

@@ -7,6 +7,7 @@ from sizing.reports.parts.blocks import Summary, chart
 from sizing.reports.parts.inputs import record
 from sizing.reports.wording import (
     in_sentence,
+    input_label,
     listed,
     metric_scale,
     metric_text,
@@ -19,8 +20,10 @@ from sizing.schema.metrics import METRICS
 
 
 def sensitivity_page(summary: Summary) -> str:
-    held = listed([f"{path} = {setting_text(v)}" for path, v in charts.sweeps(summary)[0]["values"].items()])
-    swing = "Each bar runs to the best design for that value, after a new search. Cases with no feasible design are left out. "
+    held = listed(
+        [f"{input_label(path)} = {setting_text(v)}" for path, v in charts.sweeps(summary)[0]["values"].items()]
+    )
+    swing = "Each value gets a new search, and the bar runs to its best design. Infeasible cases are left out. "
     swing += f"The dashed line is the case with {held}." if held else "The dashed line is the study as it stands."
     which = "Each letter is a design, listed below. Where the letter changes, so does the best thing to build."
     sections = [
@@ -51,12 +54,19 @@ def _lead(summary: Summary) -> str:
     path, pairs = next(iter(charts.swings(summary).items()), ("", [(None, 0.0)]))
     if pairs[0][1] != pairs[-1][1]:
         texts.append(
-            f"The {in_sentence(METRICS[objective].label)} depends most on {path}, which moves it from "
-            f"{number(pairs[0][1], 3)} to {number(pairs[-1][1], 3)} {metric_unit(objective, summary['currency'])}."
+            f"The {in_sentence(METRICS[objective].label)} depends most on {_input_in_sentence(path)}, "
+            f"which moves it from {number(pairs[0][1], 3)} to {number(pairs[-1][1], 3)} "
+            f"{metric_unit(objective, summary['currency'])}."
         )
     if base := summary["base"]["best"]:
         texts.append(f"The base design is {listed(purchases(base['design'], summary['study']))}.")
     return " ".join(texts) if base else " ".join([*texts, "The study as it stands has no feasible design."])
+
+
+def _input_in_sentence(path: str) -> str:
+    label = input_label(path)
+    owner, _, key = label.rpartition(": ")
+    return path if label == path else f"the {key} of {in_sentence(owner)}" if owner else f"the {in_sentence(label)}"
 
 
 def _headlines(summary: Summary) -> Headlines | None:
@@ -120,4 +130,4 @@ def _case_warnings(summary: Summary) -> Table:
 
 
 def _name(case: Summary) -> str:
-    return ", ".join(f"{path} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"
+    return ", ".join(f"{input_label(path)} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"

@@ -21,7 +21,8 @@ def coverage(summary: Summary) -> str:
         tried += f", after ranking {summary['screening']['screened']:,} on a compact profile"
     elif search["method"] == "genetic":
         tried += " in a genetic search"
-    return f"{tried}; {designs['feasible']:,} {'is' if designs['feasible'] == 1 else 'are'} feasible. {sampling(summary)}".strip()
+    feasible = f"{designs['feasible']:,} {'is' if designs['feasible'] == 1 else 'are'} feasible"
+    return f"{tried}; {feasible}. {sampling(summary)}".strip()
 
 
 def sampling(summary: Summary) -> str:
@@ -41,7 +42,8 @@ def saving(summary: Summary) -> str | None:
         return None
     saved, unit = diesel["saving"], metric_unit("lcoe_per_kwh", summary["currency"])
     share = saved["lcoe_per_kwh"] / (diesel["metrics"]["lcoe_per_kwh"] or 1)
-    fuel = f"{number(abs(saved['fuel_l_per_year']), 3)} L {'less' if saved['fuel_l_per_year'] >= 0 else 'more'} fuel a year"
+    litres = saved["fuel_l_per_year"]
+    fuel = f"{number(abs(litres), 3)} L {'less' if litres >= 0 else 'more'} fuel a year"
     text = (
         f"Against diesel alone, at {number(diesel['metrics']['lcoe_per_kwh'], 3)} {unit}, energy costs "
         f"{number(100 * abs(share), 2)} % {'less' if share >= 0 else 'more'}, with {fuel}."
@@ -49,7 +51,8 @@ def saving(summary: Summary) -> str | None:
     if diesel["payback_years"]:
         text += f" The extra capital is paid back in {diesel['payback_years']:.1f} years."
     if not diesel["meets_limits"]:
-        text += f" No diesel-only design in the study meets its limits: this one is short for {metric_text(diesel, 'lole_h_per_year')} h a year."
+        short_h = metric_text(diesel, "lole_h_per_year")
+        text += f" No diesel-only design in the study meets its limits: this one is short for {short_h} h a year."
     return text
 
 
@@ -74,9 +77,10 @@ def broken_limits(summary: Summary) -> list[str]:
                 if limit["kind"] == "max"
                 else (limit["value"] or 0) < limit["bound"]
             )
+            doubt = "" if is_past else ", too close to call"
             texts.append(
                 f"limits.{metric} asks for {limit_text(limit, currency)}, and this design has "
-                f"{metric_text(leader, metric)} {metric_unit(metric, currency)}{'' if is_past else ', too close to call'}."
+                f"{metric_text(leader, metric)} {metric_unit(metric, currency)}{doubt}."
             )
     return texts
 

@@ -5,8 +5,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from sizing.schema.metrics import METRICS
+from sizing.schema.metrics import METRICS, MONEY
 
+Z_95 = 1.96
+_NEGLIGIBLE_MARGIN = 1e-3
 _SIZES = {
     "pv.capacity_kw": ("Solar", "kWp"),
     "battery.capacity_kwh": ("Battery", "kWh"),
@@ -23,6 +25,17 @@ _COMPONENTS = {
     "converter": "Converter",
     "grid": "Grid link",
     "project": "Project",
+}
+_INPUTS = {
+    "fuel_price_per_l": "fuel price",
+    "discount_rate": "discount rate",
+    "project_years": "project years",
+    "lost_load_cost_per_kwh": "price of lost load",
+    "capital_cost_per_kw": "price per kW",
+    "capital_cost_per_kwh": "price per kWh",
+    "life_years": "years of life",
+    "mttf_h": "hours to failure",
+    "mttr_h": "hours to repair",
 }
 
 
@@ -46,6 +59,7 @@ def with_margin(value: float, margin: float) -> str:
 
 def amount(value: float | None, unit: str) -> tuple[str, str]:
     """Write a sum to three digits, with any millions moved to the unit: ("6.03", "million USD")."""
+    unit = {MONEY: "", f"{MONEY}/kWh": "per kWh"}.get(unit, unit)
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if value is not None and abs(value) >= size:
             return number(value / size, 3), f"{word} {unit}".strip()
@@ -98,7 +112,15 @@ def metric_text(design: dict[str, Any], metric: str) -> str:
         return "–"
     if metric in design.get("upper_bounds", {}):
         return f"< {number(design['upper_bounds'][metric] * scale, 2)}"
-    return with_margin(value * scale, 1.96 * (design["metrics"][f"{metric}_se"] or 0) * scale)
+    return with_margin(value * scale, Z_95 * (design["metrics"][f"{metric}_se"] or 0) * scale)
+
+
+def brief_metric_text(design: dict[str, Any], metric: str) -> str:
+    """Write it likewise, but without a margin under 0.1 %, which would only clutter a table of designs."""
+    value, error = design["metrics"].get(metric), design["metrics"].get(f"{metric}_se") or 0
+    if value and Z_95 * error < _NEGLIGIBLE_MARGIN * abs(value):
+        return number(value * metric_scale(metric))
+    return metric_text(design, metric)
 
 
 def limit_text(limit: dict[str, Any], currency: str) -> str:
@@ -116,7 +138,7 @@ def size_label(path: str) -> tuple[str, str]:
     kind, name, size = path.split(".")
     if size == "rated_kw":
         return f"Diesel {name}, each", "kW"
-    return (f"Turbines {name}" if kind == "turbine" else f"Diesel sets {name}"), ""
+    return titled("Turbines" if kind == "turbine" else "Diesel sets", name), ""
 
 
 def size_text(size: float | str | None) -> str:
@@ -127,6 +149,25 @@ def component_label(name: str) -> str:
     """Return the name of an entry of a design's `costs`, such as "Wind (dw52)"."""
     kind, _, own_name = name.partition(".")
     return titled(_COMPONENTS[kind], own_name)
+
+
+def converter_label(name: str) -> str:
+    """Return the name of an entry of a summary's `converter_ratings`."""
+    kind, *rest = name.split(".")
+    return (
+        f"Grid side of each turbine ({rest[0]}){', with the battery' * (len(rest) > 1)}" if rest else kind.capitalize()
+    )
+
+
+def input_label(path: str) -> str:
+    """Return plain words for a key that is often varied, such as "Diesel (main): repair time"; else its path."""
+    table, _, key = path.rpartition(".")
+    if table == "economics" and key in _INPUTS:
+        return _INPUTS[key].capitalize()
+    if key == "scale" and table in ("wind", "solar", "load"):
+        return f"{table.capitalize()} scale"
+    is_equipment = table.partition(".")[0] in _COMPONENTS
+    return f"{component_label(table)}: {_INPUTS[key]}" if is_equipment and key in _INPUTS else path
 
 
 def purchases(design: dict[str, Any], study: dict[str, Any]) -> list[str]:

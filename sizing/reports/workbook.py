@@ -12,7 +12,7 @@ from sizing.reports.parts.inputs import settings
 from sizing.reports.parts.recommendation import lead
 from sizing.reports.saved_numbers import table_as_saved
 from sizing.reports.sheets import MOST_ROWS, Sheet, write_workbook
-from sizing.reports.wording import component_label, setting_text, size_label, titled
+from sizing.reports.wording import component_label, converter_label, setting_text, size_label, titled
 from sizing.schema.metrics import METRICS
 
 if TYPE_CHECKING:
@@ -60,6 +60,9 @@ def _summary(result: "Result") -> Iterator[list[Any]]:
             leader["metrics"][f"{name}_se"],
             note,
         ]
+    for name, found in summary.get("converter_ratings", {}).items():
+        covered = f"Covers {100 * found['share_of_hours']:g} % of the traced year"
+        yield [f"Converter rating: {converter_label(name)}", found["rating_kw"], "kW", None, covered]
     if diesel := summary.get("diesel_only"):
         yield []
         for name, saved in diesel["saving"].items():

@@ -7,6 +7,8 @@ import pandas as pd
 
 from sizing.models import fleet
 from sizing.models.frequency import deviation_hz
+from sizing.workflows.comparisons import under_method
+from sizing.workflows.converters import converter_ratings
 from sizing.workflows.operation import Operation
 
 if TYPE_CHECKING:
@@ -21,6 +23,24 @@ def add_features(operation: Operation, hourly: pd.DataFrame, summary: dict[str, 
     details["confirmed"] = [book.space.describe(int(design_id)) for design_id in book.ids[book.first_year > 0]]
     if book.study.stability.disturbs_frequency:
         details["frequency_response"] = frequency_response(operation, hourly)
+    ratings, curves = converter_ratings(operation, hourly["battery_kw"].to_numpy(), details["traced"]["sample_year"])
+    if ratings:
+        summary["converter_ratings"], details["converter_duration"] = ratings, curves
+    judged = [name for name, entry in summary.get("methods", {}).items() if "metrics" in entry]
+    if analytic := [name for name in judged if name != "chronological"]:
+        details["adequacy"] = _adequacy(operation, analytic[0])
+
+
+def _adequacy(operation: Operation, method: str) -> dict[str, Any]:
+    """Return the working of an analytic method, which need not be the study's own."""
+    from sizing.workflows.adequacy import adequacy_details
+
+    book, design = operation.book, operation.designs
+    if method != book.study.reliability.method:
+        [row] = book.rows(np.array([book.space.find(design)]))
+        book = under_method(book, row, method)
+        design = book.space.designs(book.ids[:1])
+    return {"method": method} | adequacy_details(book.site, design)
 
 
 def screening(found: "Screening") -> tuple[dict[str, Any], dict[str, Any]]:

@@ -3,6 +3,7 @@
 
 const [FEASIBLE, CLOSE_CALL, INFEASIBLE, UNEXPLORED, UNSTABLE] = [0, 1, 2, 3, 4];
 const Z_95 = 1.96;
+const NEGLIGIBLE_MARGIN = 1e-3;
 
 function unpacked(value) {
   if (value === null || typeof value !== "object") return value;
@@ -18,7 +19,7 @@ const space = unpacked(page.data);
 const designs = Array.from({ length: space.count }, (_, design) => design);
 const simulated = designs.filter((design) => space.states[design] < UNEXPLORED);
 const columns = new Map([...space.sizes, ...space.metrics].map((column) => [column.name, column]));
-const objective = columns.get(space.frontMetrics[0]);
+const objective = columns.get(space.objective);
 const keyMetrics = space.keyMetrics.map((name) => columns.get(name));
 
 const placeOf = (value) => Math.floor(Math.log10(Math.abs(value)));
@@ -28,13 +29,15 @@ const marginOf = (column, design) => Z_95 * (column.errors?.[design] || 0);
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function number(value, digits = 4) {
-  return Number.isFinite(value) ? value.toLocaleString("en", { maximumSignificantDigits: digits }) : "–";
+  const style = { maximumSignificantDigits: digits, roundingMode: "halfEven" };
+  return Number.isFinite(value) ? value.toLocaleString("en", style) : "–";
 }
 
 function atPlace(value, place) {
   const decimals = Math.min(Math.max(-place, 0), 20);
   const rounded = place > 0 ? Math.round(value / 10 ** place) * 10 ** place : value;
-  return rounded.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  const style = { minimumFractionDigits: decimals, maximumFractionDigits: decimals, roundingMode: "halfEven" };
+  return rounded.toLocaleString("en", style);
 }
 
 // As wording.py writes them: with the 95 % margin, or as a bound where no loss was seen.
@@ -43,13 +46,14 @@ function cellText(column, design) {
   const [value, margin] = [column.values[design], marginOf(column, design)];
   if (column.levels) return number(value, 7);
   if (column.isLoss && value === 0 && margin > 0) return `< ${number(margin, 2)}`;
-  if (!(margin > Math.abs(value) * 1e-6)) return number(value);
+  if (!(margin > Math.abs(value) * NEGLIGIBLE_MARGIN)) return number(value);
   const place = placeOf(margin) - (margin < 3 * 10 ** placeOf(margin));
-  return `${atPlace(value, place)} ± ${atPlace(margin, place)}`;
+  return `${atPlace(value, place)} ±\u00a0${atPlace(margin, place)}`;
 }
 
 function verdictOf(design) {
-  if (space.states[design] === FEASIBLE) return space.isOnFront[design] ? "On the front" : "Feasible";
+  if (space.isOnFront[design]) return "On the front";
+  if (space.states[design] === FEASIBLE) return space.isConfirmed[design] ? "Feasible" : "Likely feasible";
   const reason = space.reasons[space.reasonOfDesign[design]];
   return space.states[design] === INFEASIBLE ? `Fails: ${reason}` : reason;
 }

@@ -4,10 +4,9 @@
 const front = (() => {
   const CELLS_ACROSS = 200;
   const plottable = [...space.metrics, ...space.sizes].filter((column) => column.values);
-  const other = space.frontMetrics.length > 1 ? space.frontMetrics[1] : "capital_cost";
-  const across = chooser("Across", plottable, other, show);
+  const across = chooser("Across", plottable, space.frontAcross, show);
   const up = chooser("Up", plottable, objective.name, show);
-  const zoom = checkbox("Zoom to the front", true, show);
+  const zoom = checkbox("Zoom to the front", space.isZoomed, show);
   const chart = element("div", { className: "chart" });
   const comparison = element("div", { className: "comparison" });
   const panel = document.getElementById("front");
@@ -86,7 +85,7 @@ const front = (() => {
     if (space.sampling === "staged") rows.push(row(["Sample years"], (design) => number(space.sampleYears[design], 7)));
     comparison.replaceChildren(
       tableOf([element("th"), headerCell(space.leaderName), headerCell("Selected")], rows),
-      element("p", { className: "verdict" }, `Selected design: ${verdictOf(selected)}.`),
+      element("p", { className: "verdict" }, `The selected design – ${verdictOf(selected)}`),
     );
   }
 

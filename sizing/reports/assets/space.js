@@ -54,8 +54,9 @@ const limits = (() => {
 
   function caveat(design) {
     const years = number(space.sampleYears[design], 7);
-    if (space.sampling === "staged" && !space.isConfirmed[design]) {
-      return ` It is not confirmed: it rests on ${years} sample years, and may have been lucky. Run the study with these limits before relying on it.`;
+    if (!space.isConfirmed[design]) {
+      const remedy = "Run the study with these limits before relying on it.";
+      return ` It is not confirmed: it rests on ${years} sample years, and may have been lucky. ${remedy}`;
     }
     const isNear = space.sampling !== "exact" && !meets(design, true);
     return isNear ? " It is not confirmed for these limits: its 95 % interval reaches past one of them." : "";
@@ -64,7 +65,8 @@ const limits = (() => {
   function showPick() {
     const [design, count] = [pick(), states.filter((state) => state === FEASIBLE).length];
     const name = space.leaderName.toLowerCase();
-    const found = `${number(count, 9)} of the ${number(simulated.length, 9)} simulated designs here ${count === 1 ? "meets" : "meet"} these limits.`;
+    const share = `${number(count, 9)} of the ${number(simulated.length, 9)} simulated designs here`;
+    const found = `${share} ${count === 1 ? "meets" : "meet"} these limits.`;
     const best = design === null ? "" : design === 0 ? ` The best is the ${name} design.` : " Another design is best.";
     const text = found + best + (design !== null && isMoved() ? caveat(design) : "");
     const shown = [...space.sizes, ...keyMetrics];
@@ -86,7 +88,7 @@ const limits = (() => {
     for (const follow of followers) follow();
   }
 
-  return { followers, update, pick, isBetter, isMoved, stateOf: (design) => states[design] };
+  return { followers, update, pick, isBetter, stateOf: (design) => states[design] };
 })();
 
 if (page.data.map) {
@@ -138,6 +140,12 @@ if (page.data.map) {
     const starred = limits.pick() ?? 0;
     Object.assign(star, { x: [x.levelOfDesign[starred]], y: [y.levelOfDesign[starred]] });
     if (starred !== 0) star.name = "Best under these limits";
+    const hasRoom = chart.clientWidth / x.levels.length > 64 && y.levels.length <= MOST_TICKS;
+    if (hasRoom) {
+      values.texttemplate = metric.values[0] >= 1e4 ? "%{z:.3s}" : "%{z:,.3r}";
+      values.textfont = { size: 11 };
+      star.x[0] -= Math.min(0.36, (40 * x.levels.length) / chart.clientWidth);
+    }
     setLevels(layout.xaxis, x);
     setLevels(layout.yaxis, y);
     draw(chart, { data, layout });

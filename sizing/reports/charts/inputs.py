@@ -29,18 +29,9 @@ def load_profile(result: "Result") -> Figure:
 
 def load_duration(result: "Result") -> Figure:
     """Show for how much of the time the load exceeds each power."""
-    return duration_curves({"Load": result.details["site"]["load_duration_kw"]}, "Load (kW)", [COLOURS["load"]])
-
-
-def duration_curves(curves: dict[str, list[float]], title: str, colours: list[str], **layout: object) -> Figure:
-    """Plot values that are exceeded for evenly spaced shares of the time."""
-    traces = [
-        line(name, np.linspace(0, 100, len(values)), np.array(values, float), colour)
-        for (name, values), colour in zip(curves.items(), colours, strict=False)
-    ]
-    return figure(
-        traces, "Share of the time at or above (%)", axis(title, rangemode="tozero"), height=_HEIGHT, **layout
-    )
+    load_kw = np.array(result.details["site"]["load_duration_kw"], float)
+    trace = line("Load", np.linspace(0, 100, len(load_kw)), load_kw, COLOURS["load"])
+    return figure([trace], "Share of the time at or above (%)", axis("Load (kW)", rangemode="tozero"), height=_HEIGHT)
 
 
 def wind_distribution(result: "Result") -> Figure | None:

@@ -10,7 +10,7 @@ from sizing.models.weather import resample
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import COLOURS, Figure, axis, bars, figure
 from sizing.reports.saved_numbers import as_saved
-from sizing.reports.wording import metric_title
+from sizing.reports.wording import Z_95, metric_title
 
 if TYPE_CHECKING:
     from sizing.reports.result import Result
@@ -20,7 +20,7 @@ _NEW_YEAR = datetime(2001, 1, 1)
 """Any year of 365 days would do: the charts never show it."""
 _HOUR_MS, _DAY_MS = 3_600_000, 86_400_000
 _SOURCES = ("wind", "solar", "diesel", "grid")
-_MOST_BARS = 40
+_MOST_BARS, _MOST_MARKS = 40, 200
 
 
 def monthly_energy(result: "Result") -> Figure | None:
@@ -64,28 +64,28 @@ def dispatch(result: "Result") -> Figure | None:
     ]
     load_line = {"color": COLOURS["load"], "width": 1.5, "shape": "hv"}
     traces.append(steps | {"name": "Load", "y": _hourly(result, "load_kw"), "line": load_line})
+    traces += _outage_marks(result)
 
     first = hardest_week(result)
     month = int(np.clip(first - 12, 0, DAYS_PER_YEAR - 31))
+    stacks_kw = [np.sum([kw for _, _, own, kw in flows if own == side], axis=0) for side in ("out", "in")]
     spans = {"Hardest week": (first, first + 7), "Month": (month, month + 31), "Year": (0, DAYS_PER_YEAR)}
-    buttons = [
-        {"label": label, "method": "relayout", "args": [{"xaxis.range": [_date(start), _date(end)]}]}
-        for label, (start, end) in spans.items()
-    ]
+    views = {label: _view(*days, *stacks_kw) for label, days in spans.items()}
+    buttons = [{"label": label, "method": "relayout", "args": [view]} for label, view in views.items()]
     menu = {"type": "buttons", "direction": "right", "buttons": buttons, "bordercolor": theme.GREY}
-    layout: dict[str, Any] = {"updatemenus": [menu | {"x": 0, "xanchor": "left", "y": -0.12, "yanchor": "top"}]}
-    power = axis("Power (kW)")
+    layout: dict[str, Any] = {"updatemenus": [menu | {"x": 0, "xanchor": "left", "y": -0.14, "yanchor": "top"}]}
+    power = axis("Power (kW)", range=views["Hardest week"]["yaxis.range"])
     if (soc := _hourly(result, "soc")).any():
         charge = {"name": "State of charge", "y": 100 * soc, "x0": _date(1 / 24), "yaxis": "y2", "showlegend": False}
         traces.append(steps | charge | {"line": {"color": COLOURS["battery"], "width": 1.5}})
         layout["yaxis2"] = axis("Charge (%)", domain=[0, 0.18], range=[0, 104], fixedrange=True, dtick=50)
         power["domain"] = [0.24, 1]
-    time = _calendar(range=[_date(first), _date(first + 7)], anchor="y2" if soc.any() else "y")
+    time = _calendar(range=views["Hardest week"]["xaxis.range"], anchor="y2" if soc.any() else "y")
     return figure(traces, time, power, height=500, hovermode="x unified", **layout)
 
 
 def hardest_week(result: "Result") -> int:
-    """Return the first day, from 0, of the week with the most unserved energy; failing that, diesel and grid; or load."""
+    """Return the first day, from 0, of the week with the most unserved energy, else diesel and grid, else load."""
     candidates = (sum(_hourly(result, f"{name}_kw") for name in names) for names in (["unserved"], ["diesel", "grid"]))
     kw = next((np.asarray(kw) for kw in candidates if np.any(kw)), _hourly(result, "load_kw"))
     weeks = np.convolve(kw.reshape(DAYS_PER_YEAR, 24).sum(axis=1), np.ones(7), "valid")
@@ -133,10 +133,27 @@ def weather_years(result: "Result", metric: str = "lole_h_per_year") -> Figure |
         return None
     values, errors = ([entry["metrics"][metric + end] or 0 for entry in entries] for end in ("", "_se"))
     colour = COLOURS["diesel" if metric == "fuel_l_per_year" else "unserved"]
-    margins = {"array": [1.96 * error for error in errors], "color": theme.INK, "thickness": 1, "visible": any(errors)}
+    margins = {"array": [Z_95 * error for error in errors], "color": theme.INK, "thickness": 1, "visible": any(errors)}
     trace = bars("", [entry["year"] for entry in entries], values, colour, error_y=margins)
     value_axis = axis(metric_title(metric, result.summary["currency"]), rangemode="nonnegative")
     return figure([trace], axis("Weather year", type="category"), value_axis, height=280)
+
+
+def _outage_marks(result: "Result") -> list[theme.Trace]:
+    """Point at rare outages, which are too thin to find."""
+    hours = np.flatnonzero(_hourly(result, "unserved_kw"))
+    if not 0 < len(hours) <= _MOST_MARKS:
+        return []
+    marker = {"symbol": "triangle-down", "size": 11, "color": COLOURS["unserved"]}
+    times = [_date((hour + 0.5) / 24) for hour in hours.tolist()]
+    load_kw = _hourly(result, "load_kw")
+    return [theme.points("Outage", times, load_kw[hours] + 0.1 * load_kw[hours].max(), marker, hoverinfo="skip")]
+
+
+def _view(first_day: int, end_day: int, below_kw: Floats, above_kw: Floats) -> dict[str, list[Any]]:
+    hours = slice(24 * first_day, 24 * end_day)
+    power_kw = [1.05 * below_kw[hours].min(), 1.15 * above_kw[hours].max()]
+    return {"xaxis.range": [_date(first_day), _date(end_day)], "yaxis.range": power_kw}
 
 
 def _hourly(result: "Result", column: str) -> Floats:
@@ -157,4 +174,4 @@ def _calendar(**options: Any) -> dict[str, Any]:
         {"dtickrange": [_DAY_MS, 27 * _DAY_MS], "value": "%e %b"},
         {"dtickrange": [27 * _DAY_MS, None], "value": "%b"},
     ]
-    return axis("", type="date", tickformatstops=formats, hoverformat="%e %b, %H:%M", **options)
+    return axis("", type="date", tickformatstops=formats, hoverformat="%e %b, %H:%M", ticklabelstandoff=6, **options)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import Figure, axis, figure
-from sizing.reports.wording import metric_scale, metric_title, number, purchases, setting_text
+from sizing.reports.wording import input_label, metric_scale, metric_title, number, purchases, setting_text
 
 Summary = dict[str, Any]
 Case = dict[str, Any]
@@ -117,7 +117,11 @@ def _grid(summary: Summary) -> tuple[Rows, dict[str, Any], dict[str, Any]]:
     width, cases = len(summary["values"][last]), summary["cases"]
     rows = [[("", case) for case in cases[first : first + width]] for first in range(0, len(cases), width)]
     labels = [", ".join(_short(row[0][1]["values"][path]) for path in others) for row in rows]
-    return rows, axis(last, **_ticks(map(_short, summary["values"][last]))), axis(",\n".join(others), **_ticks(labels))
+    return (
+        rows,
+        axis(input_label(last), **_ticks(map(_short, summary["values"][last]))),
+        axis(",\n".join(map(input_label, others)), **_ticks(labels)),
+    )
 
 
 def _one_at_a_time(summary: Summary) -> tuple[Rows, dict[str, Any], dict[str, Any]]:
@@ -137,8 +141,8 @@ def _ticks(labels: Iterable[str]) -> dict[str, Any]:
 
 
 def _wrapped_ticks(paths: Iterable[str]) -> dict[str, Any]:
-    """Break each dotted path before its key, to leave room on a phone."""
-    return _ticks(".\n".join(path.rsplit(".", 1)) for path in paths)
+    """Break long names in two, to leave room on a phone."""
+    return _ticks(".\n".join(input_label(path).rsplit(".", 1)).replace(": ", ":\n") for path in paths)
 
 
 def _bought(case: Case, summary: Summary) -> str:

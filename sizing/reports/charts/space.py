@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sizing.arrays import Floats, Ints
+from sizing.arrays import Bools, Floats, Ints
 from sizing.errors import InputError
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import Figure, axis, figure, points
@@ -15,9 +15,10 @@ from sizing.schema.metrics import METRICS
 if TYPE_CHECKING:
     from sizing.reports.result import Result
 
+MOST_UNZOOMED = 200
 _MOST_POINTS = 20_000
 _STAR = {"symbol": "star", "size": 17, "color": theme.ORANGE, "line": {"color": theme.INK, "width": 1}}
-_REGIONS = {
+_REGIONS: dict[int, tuple[str, str, dict[str, Any]]] = {
     INFEASIBLE: ("Breaks a limit", "#e3e6e9", {"symbol": "x-thin", "line": {"color": theme.SLATE, "width": 1.2}}),
     UNEXPLORED: ("Not tried", "white", {"symbol": "circle-open", "color": theme.GREY, "size": 5}),
     UNSTABLE: ("Unstable", "#fbdcc6", {"symbol": "triangle-up", "color": theme.RED}),
@@ -27,7 +28,7 @@ _REGIONS = {
 def pareto_front(space: DesignSpace, x: str | None = None, y: str | None = None) -> Figure:
     """Plot the simulated designs by two metrics or sizes, zoomed to the front."""
     summary = space.result.summary
-    x, y = x or summary["search"]["front_metrics"][-1], y or summary["search"]["front_metrics"][0]
+    x, y = x or telling_metric(space), y or summary["search"]["front_metrics"][0]
     _require([x, y], [*space.metric_names, *(path for path in space.size_paths if path != "dispatch.strategy")])
     rows = space.thinned(_MOST_POINTS)
     (x_title, xs), (y_title, ys) = _quantity(space, x, rows), _quantity(space, y, rows)
@@ -45,7 +46,7 @@ def pareto_front(space: DesignSpace, x: str | None = None, y: str | None = None)
         for limit in summary["limits"]
         if limit["metric"] == name
     ]
-    focus = on_front | is_leader
+    focus = on_front | is_leader | (len(rows) <= MOST_UNZOOMED)
     across, up = axis(x_title, range=_around(xs, focus)), axis(y_title, range=_around(ys, focus))
     return figure(traces, across, up, shapes=limits, height=460)
 
@@ -111,14 +112,19 @@ def convergence(result: "Result") -> Figure | None:
     return figure([trace], "Designs tried", metric_title(objective, result.summary["currency"]), height=280)
 
 
+def telling_metric(space: DesignSpace) -> str:
+    """Return the metric to plot the first objective against: a broken limit's, the front's other, or else capital."""
+    summary = space.result.summary
+    objective, *others = summary["search"]["front_metrics"]
+    broken = [limit["metric"] for limit in summary["limits"] if not limit["met"]]
+    traded = others if len(space.result.pareto) > 1 else []
+    return next(name for name in [*broken, *traded, "capital_cost", "lcoe_per_kwh"] if name != objective)
+
+
 def leader_name(summary: dict[str, Any]) -> str:
-    return (
-        "Best so far"
-        if summary["status"] == "partial" and summary["best"]
-        else "Recommended"
-        if summary["best"]
-        else "Nearest"
-    )
+    if not summary["best"]:
+        return "Nearest"
+    return "Leading" if summary["status"] == "partial" else "Recommended"
 
 
 def _quantity(space: DesignSpace, name: str, rows: Ints) -> tuple[str, Floats]:
@@ -127,7 +133,7 @@ def _quantity(space: DesignSpace, name: str, rows: Ints) -> tuple[str, Floats]:
     return titled(*size_label(name)), space.values(name, rows)
 
 
-def _around(values: Floats, is_focus: Any) -> list[float] | None:
+def _around(values: Floats, is_focus: Bools) -> list[float] | None:
     """Return a range that holds the focus and as much again on each side, where there are designs."""
     focus = values[is_focus & np.isfinite(values)]
     if not len(focus):
@@ -135,7 +141,7 @@ def _around(values: Floats, is_focus: Any) -> list[float] | None:
     room = max(np.ptp(focus), 0.15 * abs(focus).max()) or np.inf
     low, high = max(focus.min() - room, np.nanmin(values)), min(focus.max() + room, np.nanmax(values))
     edge = 0.05 * (high - low) or 1
-    return [low - edge, high + edge]
+    return [float(low - edge), float(high + edge)]
 
 
 def _levels(title: str, labels: list[str]) -> dict[str, Any]:

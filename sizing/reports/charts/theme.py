@@ -27,11 +27,11 @@ COLOURS = {
     "wind": BLUE,
     "solar": ORANGE,
     "battery": GREEN,
-    "diesel": SLATE,
+    "diesel": "#87919b",
     "grid": PURPLE,
     "load": INK,
     "unserved": RED,
-    "dumped": GREY,
+    "dumped": "#d5dae0",
     "limit": RED,
 }
 SCALE = [[0, "#f3f8d4"], [0.25, "#b5e0b6"], [0.5, "#4fb7c2"], [0.75, "#2272b0"], [1, "#12275e"]]
@@ -93,7 +93,8 @@ def mark(label: str, colour: str = RED, *, x: float | None = None, y: float | No
     """Return a dashed line across the chart at `x` or at `y`, for the layout's `shapes`."""
     text = {"text": label, "font": {"size": 11, "color": colour}, "textposition": "end", "textangle": 0}
     if x is None:
-        place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "label": text | {"yanchor": "bottom"}}
+        anchors = {"xanchor": "right", "yanchor": "bottom"}
+        place = {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "label": text | anchors}
     else:
         anchors = {"xanchor": "left", "yanchor": "top"}
         place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x, "label": text | anchors}
@@ -101,7 +102,8 @@ def mark(label: str, colour: str = RED, *, x: float | None = None, y: float | No
 
 
 def colour_bar(title: str) -> dict[str, Any]:
-    return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0, "exponentformat": "B"}
+    heading = {"text": title, "side": "right", "font": {"size": 12, "color": SLATE}}
+    return {"title": heading, "thickness": 12, "outlinewidth": 0, "exponentformat": "B", "separatethousands": True}
 
 
 def _literal(value: Any) -> Any:

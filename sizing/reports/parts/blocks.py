@@ -5,7 +5,7 @@ from typing import Any
 
 from sizing.reports.charts.theme import Figure
 from sizing.reports.page import Chart, Table
-from sizing.reports.wording import metric_header, metric_text, metric_unit, size_label, size_text
+from sizing.reports.wording import brief_metric_text, metric_header, metric_text, metric_unit, size_label, size_text
 from sizing.schema.metrics import METRICS
 
 Summary = dict[str, Any]
@@ -29,7 +29,10 @@ def design_rows(summary: Summary, designs: Sequence[Entry], paths: Sequence[str]
     headers = ["\n".join(size_label(path)) for path in paths]
     headers += [metric_header(name, summary["currency"]) for name in metrics]
     rows = [
-        [*(size_text(design["design"].get(path)) for path in paths), *(metric_text(design, name) for name in metrics)]
+        [
+            *(size_text(design["design"].get(path)) for path in paths),
+            *(brief_metric_text(design, name) for name in metrics),
+        ]
         for design in designs
     ]
     return headers, rows

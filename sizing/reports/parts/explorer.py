@@ -28,20 +28,21 @@ def explorer(space: DesignSpace) -> Scripts:
     columns = {name: space.values(name, rows) * metric_scale(name) for name in metrics}
     errors = {name: space.values(f"{name}_se", rows) * metric_scale(name) for name in metrics}
     reason_of_design, reasons = pd.factorize(result.designs["rejected_by"].iloc[rows])
-    confirmed = pd.DataFrame(result.details.get("confirmed", []))
     data = {
         "count": len(rows),
         "sizes": [_size(space, path, rows) for path in space.size_paths if path in space.searched_paths],
         "metrics": [_metric(name, summary["currency"], columns[name], errors[name]) for name in metrics],
         "keyMetrics": key_metrics(summary),
-        "frontMetrics": summary["search"]["front_metrics"],
+        "objective": summary["search"]["front_metrics"][0],
+        "frontAcross": charts.telling_metric(space),
+        "isZoomed": len(rows) > charts.MOST_UNZOOMED,
         "mapSizes": space.searched_paths[:2],
         "states": space.states[rows],
         "reasons": [_reason_text(reason) for reason in reasons],
         "reasonOfDesign": reason_of_design,
         "sampleYears": space.values("sample_years", rows),
         "isOnFront": space.is_on_front[rows].astype(np.uint8),
-        "isConfirmed": space.is_among(confirmed)[rows].astype(np.uint8),
+        "isConfirmed": space.is_confirmed[rows].astype(np.uint8),
         "sampling": summary["search"]["sampling"],
         "leaderName": charts.leader_name(summary),
         "limits": _sliders(

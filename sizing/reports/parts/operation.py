@@ -42,7 +42,8 @@ def _traced_year(result: "Result") -> str:
     summary, years = result.summary, result.summary["site"]["weather_years"]
     text = "These charts follow one simulated year"
     if len(years) > 1:
-        text += f", with the hardest weather of the {len(years)} on record ({result.details['traced']['weather_year']})"
+        hardest = result.details["traced"]["weather_year"]
+        text += f", with the hardest weather of the {len(years)} on record (year {hardest})"
     if sum(result.details["outage_h_by_sample_year"]["years"]) > len(years):
         text += ". Of the sample years" + " with that weather" * (len(years) > 1)
         text += ", it is the one whose outage time is nearest the mean"

@@ -37,7 +37,8 @@ def lead(result: "Result") -> str:
     if summary["command"] == "simulate":
         return f"One design in detail: {bought}."
     if summary["status"] == "partial":
-        return f"The run stopped early. The {'best design' if summary['best'] else 'nearest to feasible'} so far is {bought}."
+        standing = "best design" if summary["best"] else "nearest to feasible"
+        return f"The run stopped early. The {standing} so far is {bought}."
     return f"Build {bought}." if summary["best"] else f"No design meets the limits. The nearest is {bought}."
 
 
@@ -47,15 +48,15 @@ def recommendation(result: "Result") -> Section:
         return Section("Finding", [sentences.coverage(summary)])
     broken = sentences.broken_limits(summary)
     blocks: list[Block] = [
-        headlines(summary, leader),
         Notice("This design does not meet the limits", broken) if broken else None,
+        _headlines(summary, leader),
     ]
     if summary["command"] == "simulate":
         every_metric = metric_table("Every metric", summary, {"Value": leader}, list(METRICS))
         return Section("The design", [*blocks, sentences.sampling(summary), _limits(summary, leader), every_metric])
     blocks += [
         " ".join(filter(None, [_why(summary), sentences.saving(summary)])),
-        " ".join(filter(None, [sentences.coverage(summary), _coverage_caveat(summary)])),
+        " ".join(filter(None, [sentences.coverage(summary), _runner_up(summary), _coverage_caveat(summary)])),
         _limits(summary, leader),
     ]
     compared = {"This design": leader} | ({"Diesel alone": d} if (d := summary.get("diesel_only")) else {})
@@ -64,7 +65,7 @@ def recommendation(result: "Result") -> Section:
     return Section("Recommendation" if summary["status"] == "ok" else "Finding", blocks)
 
 
-def headlines(summary: Summary, leader: Entry) -> Headlines:
+def _headlines(summary: Summary, leader: Entry) -> Headlines:
     metrics, currency, diesel = leader["metrics"], summary["currency"], summary.get("diesel_only")
     economics = summary["study"]["economics"]
 
@@ -112,10 +113,11 @@ def _outage(summary: Summary, leader: Entry) -> Headline:
 
 
 def _bounded(leader: Entry, metric: str) -> tuple[str, str]:
-    """Write a loss without its margin, to no more digits than the sample supports."""
-    if metric in leader["upper_bounds"] or leader["metrics"][f"{metric}_se"]:
-        return metric_text(leader, metric).partition(" ±")[0], METRICS[metric].unit
-    return amount(leader["metrics"][metric], METRICS[metric].unit)
+    """Write a loss without its margin: as a bound if none was seen, and to two digits if it is sampled roughly."""
+    value, error = leader["metrics"][metric], leader["metrics"][f"{metric}_se"] or 0
+    if metric in leader["upper_bounds"]:
+        return metric_text(leader, metric), METRICS[metric].unit
+    return amount(float(f"{value:.2g}") if error > value / 100 else value, METRICS[metric].unit)
 
 
 def _why(summary: Summary) -> str:
@@ -126,6 +128,16 @@ def _why(summary: Summary) -> str:
     objective = METRICS[summary["search"]["objectives"][0]]
     best = f"the {'highest' if objective.higher_is_better else 'lowest'} {in_sentence(objective.label)}"
     return f"This design has {best} of those tried{' that meet the limits' * bool(summary['limits'])}."
+
+
+def _runner_up(summary: Summary) -> str:
+    objective = summary["search"]["objectives"][0]
+    if not (summary["best"] and summary["runners_up"] and (best := summary["best"]["metrics"][objective])):
+        return ""
+    gap = 100 * abs(summary["runners_up"][0]["metrics"][objective] / best - 1)
+    behind = f"{number(gap, 2)} %" if gap >= 0.1 else "less than 0.1 %"
+    text = f"The runner-up is {behind} behind in {in_sentence(METRICS[objective].label)}"
+    return text + (", so practical matters may well decide between them." if gap < 1 else ".")
 
 
 def _coverage_caveat(summary: Summary) -> str:

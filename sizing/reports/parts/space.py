@@ -1,7 +1,7 @@
 """What else was close, and the design space as a whole."""
 
 from sizing.reports.charts import space as charts
-from sizing.reports.design_space import DesignSpace
+from sizing.reports.design_space import FEASIBLE, DesignSpace
 from sizing.reports.page import Block, Panel, Section, Table
 from sizing.reports.parts.blocks import chart, design_rows
 from sizing.reports.wording import in_sentence, listed
@@ -21,7 +21,7 @@ def trade_offs(space: DesignSpace, kept: int) -> Section:
     """`kept` is how many designs the page holds."""
     summary = space.result.summary
     aims = listed([in_sentence(METRICS[name].label) for name in summary["search"]["front_metrics"]])
-    note = f"Each point is a design. On the front, none that meets the limits is better in {aims} at once. "
+    note = f"Each point is a design. The front holds the feasible designs that no other beats in {aims} at once. "
     blocks: list[Block] = [
         _thinning(space, kept),
         Panel("front", "The Pareto front", (note if summary["best"] else "") + "Click a point to compare it."),
@@ -59,19 +59,14 @@ def design_space(space: DesignSpace) -> Section:
 
 
 def _architectures(space: DesignSpace) -> Table:
-    summary, entries = space.result.summary, [space.entry(row) for row in space.architectures.values()]
-    headers, rows = design_rows(summary, entries, _searched(space))
-    headers = ["Mix", "Feasible", *headers]
-    rows = [
-        [name, "No" if entry["rejected_by"] else "Yes", *row]
-        for name, entry, row in zip(space.architectures, entries, rows, strict=True)
+    best = list(space.architectures.values())
+    headers, rows = design_rows(space.result.summary, space.entries(best), _searched(space))
+    verdicts = [
+        "No" if space.states[row] != FEASIBLE else "Yes" if space.is_confirmed[row] else "Likely" for row in best
     ]
-    note = ""
-    if summary["search"]["sampling"] == "staged":
-        headers.append("Sample\nyears")
-        rows = [[*row, f"{entry['sample_years']:,}"] for row, entry in zip(rows, entries, strict=True)]
-        note = "Designs far from the front get few sample years, so whether they meet the limits is not confirmed."
-    return Table("", headers, rows, note, text_columns=2, marked_row=0)
+    rows = [[name, *row, verdict] for name, row, verdict in zip(space.architectures, rows, verdicts, strict=True)]
+    note = "Designs far from the front get few sample years. Likely: met the limits in those, but was not confirmed."
+    return Table("", ["Mix", *headers, "Feasible"], rows, note * ("Likely" in verdicts), marked_row=0)
 
 
 def _searched(space: DesignSpace) -> list[str]:
