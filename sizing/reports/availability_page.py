@@ -5,7 +5,7 @@ from sizing.reports import availability_words as words
 from sizing.reports.availability_tree import tree_figure
 from sizing.reports.availability_words import amount, nines
 from sizing.reports.charts import theme
-from sizing.reports.page import Chart, Headline, Headlines, Section, Table, render_page
+from sizing.reports.page import Block, Chart, Headline, Headlines, Section, Table, render_page
 from sizing.reports.storage_words import Summary
 from sizing.reports.wording import purchases
 
@@ -28,7 +28,7 @@ def _long_run(summary: Summary) -> Section:
     ]
     design = f"The design: {', '.join(purchases(summary['design'], summary['study']))}. {words.SCOPE}"
     downtimes_h = {name: case["downtime_h_per_year"] for name, case in words.cases(summary).items()}
-    comparison = [
+    comparison: list[Block] = [
         Table("The design, and without its storms or storage", *words.long_run_grid(summary), is_half=True),
         Chart("Downtime in each case", _ranking(downtimes_h, "Design"), is_half=True),
     ]

@@ -11,7 +11,7 @@ from sizing.reports.folder import Content, write_files
 from sizing.reports.plain_files import csv_writer, json_text
 from sizing.reports.result import read_summary, read_table
 
-_TABLES = ("profile", "indicators", "distribution", "phase_sweep", "record_days")
+_TABLES = ("profile", "profile_year", "indicators", "distribution", "phase_sweep", "record_days")
 FILES = (*(f"{name}.csv" for name in _TABLES), "report.html", "summary.json")
 
 
@@ -31,7 +31,12 @@ class CompactResult:
     def load(cls, folder: Path) -> "CompactResult":
         summary, names = read_summary(folder), ["record_days"]
         if summary["days"]:
-            names += ["indicators", "distribution", *map(profile_name, range(len(summary["alternatives"]) + 1))]
+            names += [
+                "profile_year",
+                "indicators",
+                "distribution",
+                *map(profile_name, range(len(summary["alternatives"]) + 1)),
+            ]
         names += ["phase_sweep"] if summary["phase_sweep"] else []
         return cls(summary, {name: read_table(folder / f"{name}.csv") for name in names})
 

@@ -99,7 +99,7 @@ def _settling(summary: Summary, name: str) -> Figure:
         days, colour = [row["days"] for row in rows], _COLOURS[method]
         low, median, high = ([row[f"{name}_{part}"] for row in rows] for part in ("p05", "median", "p95"))
         band = {"fill": "toself", "fillcolor": colour, "opacity": 0.15, "showlegend": False, "hoverinfo": "skip"}
-        traces.append(theme.line(title, days + days[::-1], low + high[::-1], colour, **band))
+        traces.append(theme.line(title, days + days[::-1], low + high[::-1], colour) | band)
         traces.append(theme.line(title, days, median, colour, mode="lines+markers"))
     marker = {"color": theme.INK, "symbol": "diamond", "size": 11}
     own = words.record_text(summary)

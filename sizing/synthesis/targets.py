@@ -15,6 +15,8 @@ from sizing.synthesis.segments import speed_ladder_m_s
 from sizing.synthesis.storage import System, saturated_integral, storage_need
 
 CLASSES = 20
+_GUST_SHARE, _GUST_PERIOD = 0.9, 240
+"""A profile of so many hours, and no fewer steps, has room for this share of a step at the greatest speed."""
 
 
 @dataclass(frozen=True)
@@ -74,17 +76,25 @@ class Distribution:
 def wind_targets(record_m_s: Floats, step_h: float, steps: int) -> Targets:
     """Return the greatest and least speed, the mean cube and the range of ∫(v³ − mean v³) dt.
 
-    The record's range is scaled by the ratio of the durations (equation 8).
+    The record's range is scaled by the ratio of the durations (equation 8). The range grows more slowly
+    than the record, so for decades, or for a wind without seasons, that leaves less than one step at the
+    greatest speed takes. No profile could then meet both targets, and the range is raised to make room.
     """
+    cubes = record_m_s**3
+    running = np.append(0, np.cumsum(cubes - cubes.mean()) * step_h) if np.ptp(cubes) else np.zeros(1)
+    range_per_step = np.ptp(running) / record_m_s.size
+    gust = (cubes.max() - cubes.mean()) * step_h if np.ptp(cubes) else 0.0
+    least_per_step = _GUST_SHARE * gust / (_GUST_PERIOD / min(step_h, 1))
+    scaling = (
+        "raised to hold the greatest speed" if least_per_step > range_per_step else "scaled to the profile's length"
+    )
     declared = (
         ("greatest_m_s", "Greatest speed", "m/s"),
         ("least_m_s", "Least speed", "m/s"),
         ("mean_cube_m3_s3", "Mean cube of the speed", "m³/s³"),
-        ("pseudo_energy_m3_h_s3", "Pseudo energy, scaled to the profile's length", "m³/s³·h"),
+        ("pseudo_energy_m3_h_s3", f"Pseudo energy, {scaling}", "m³/s³·h"),
     )
-    cubes = record_m_s**3
-    running = np.append(0, np.cumsum(cubes - cubes.mean()) * step_h) if np.ptp(cubes) else np.zeros(1)
-    pseudo_energy = np.ptp(running) * steps / record_m_s.size
+    pseudo_energy = max(range_per_step, least_per_step) * steps
     reference = np.array([record_m_s.max(), record_m_s.min(), cubes.mean(), pseudo_energy])
     scale = np.where(reference > 0, reference, record_m_s.max() or 1.0)
     ladder = speed_ladder_m_s(record_m_s)

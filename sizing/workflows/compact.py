@@ -105,6 +105,8 @@ def _tables(found: Compaction, step_h: float) -> dict[str, pd.DataFrame]:
     }
     shares = {"reference": found.reference_distribution, "compact": found.best.distribution}
     return tables | {
+        # A [wind] file must cover a year. The profile's end joins its start, so it repeats without a jump.
+        "profile_year": pd.DataFrame({"wind_m_s": np.resize(found.best.wind_m_s, round(HOURS_PER_YEAR / step_h))}),
         "indicators": pd.DataFrame(map(asdict, found.best.indicators)),
         "distribution": pd.DataFrame({"up_to_m_s": found.class_tops_m_s} | shares),
     }
