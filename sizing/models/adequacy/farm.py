@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sizing.arrays import Floats
-from sizing.models.adequacy.tables import Table, binomial, convolve, merged
+from sizing.models.adequacy.tables import Table, binomial, merged
 from sizing.models.wind_power import STANDARD_DENSITY_KG_M3, cut_out_m_s, turbine_power_kw
 from sizing.schema.turbine import Turbine
 
@@ -67,15 +67,14 @@ def _working_range_m_s(turbine: Turbine, density_kg_m3: float) -> tuple[float, f
 def farm_table(bands: Bands, counts: Sequence[int], availabilities: Sequence[float]) -> Table:
     """Return the farm's table. Turbines fail independently, but all stand in the same band."""
     chances = [binomial(count, up) for count, up in zip(counts, availabilities, strict=True)]
-    by_band = [
-        convolve(
-            (Table(np.arange(len(chance)) * kw, chance) for kw, chance in zip(unit_kw, chances, strict=True)),
-            MOST_FARM_STATES,
-        )
-        for unit_kw in bands.turbine_kw.T
-    ]
-    return merged(
-        np.concatenate([table.capacity_kw for table in by_band]),
-        np.concatenate([table.probability * share for table, share in zip(by_band, bands.probability, strict=True)]),
-        MOST_FARM_STATES,
-    )
+    capacities, probabilities = [], []
+    for band, share in enumerate(bands.probability):
+        capacity_kw, probability = np.zeros(1), np.full(1, share)
+        for unit_kw, chance in zip(bands.turbine_kw[:, band], chances, strict=True):
+            capacity_kw = (capacity_kw[:, None] + np.arange(len(chance)) * unit_kw).ravel()
+            probability = (probability[:, None] * chance).ravel()
+            if len(probability) > MOST_FARM_STATES:
+                capacity_kw, probability = merged(capacity_kw, probability, MOST_FARM_STATES)
+        capacities.append(capacity_kw)
+        probabilities.append(probability)
+    return merged(np.concatenate(capacities), np.concatenate(probabilities), MOST_FARM_STATES)

@@ -7,7 +7,7 @@ import numpy as np
 from sizing.arrays import Floats
 from sizing.models.adequacy.diesels import Commitment
 from sizing.models.adequacy.tables import Table
-from sizing.models.jit import compiled, inlined
+from sizing.models.jit import compiled, compiled_in_place, inlined
 
 
 class Rules(NamedTuple):
@@ -39,6 +39,17 @@ class Steps(NamedTuple):
     link_kw: Floats
 
 
+# The built-in min and max also look for NaN, which takes three times as long.
+@inlined
+def _least(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@inlined
+def _most(a: float, b: float) -> float:
+    return a if a > b else b
+
+
 @inlined
 def _count_below(edges: Floats, value: float, near: int) -> int:
     """Walk from the last answer, which is seldom far off."""
@@ -54,11 +65,11 @@ def _asked_kw(
     load: float, net: float, give: float, link: float, reserve: float, converter: float, rules: Rules
 ) -> tuple[float, float, float]:
     """Return what is left for link and sets, the output asked of the sets, and the rating that must run."""
-    firm = max(net - give, load * rules.firm_share)
+    firm = _most(net - give, load * rules.firm_share)
     need = load if rules.is_base_load else firm - link
     may_stop = (link > 0) | (load - rules.tolerance_kw <= converter + rules.forming_slack_kw)
-    wanted = max(need, net - give - link + reserve) - rules.tolerance_kw
-    return firm, need, max(wanted, 0.0 if may_stop else 1e-12)
+    wanted = _most(need, net - give - link + reserve) - rules.tolerance_kw
+    return firm, need, _most(wanted, 0.0 if may_stop else 1e-12)
 
 
 @compiled
@@ -78,23 +89,22 @@ def battery_series(
     option = 0
     for t in range(len(power)):
         load, wind, solar, link = steps.load_kw[t], steps.wind_kw[t], steps.solar_kw[t], steps.link_kw[t]
-        give = min(rules.max_give_kw, stored_kwh * given_per_kwh)
-        take = min(rules.max_take_kw, (usable_kwh - stored_kwh) * taken_per_kwh)
+        give = _least(rules.max_give_kw, stored_kwh * given_per_kwh)
+        take = _least(rules.max_take_kw, (usable_kwh - stored_kwh) * taken_per_kwh)
         net = load - wind - solar
         reserve = load * rules.load_reserve + wind * rules.wind_reserve + solar * rules.solar_reserve
         firm, need, wanted = _asked_kw(load, net, give, link, reserve, rules.max_give_kw, rules)
         option = _count_below(edges, wanted, option)
-        diesel = min(max(need, floors[option]), ratings[option])
-        imported = min(max((max(firm, net) if rules.grid_charges else firm) - diesel, 0.0), link)
-        rest = net - diesel - imported - max(firm - diesel - imported, 0.0)
+        diesel = _least(_most(need, floors[option]), ratings[option])
+        imported = _least(_most((_most(firm, net) if rules.grid_charges else firm) - diesel, 0.0), link)
+        rest = net - diesel - imported - _most(firm - diesel - imported, 0.0)
         asked[t] = rest
-        flow = min(max(rest - (link - imported if rules.grid_charges else 0.0), -take), give)
-        stored_kwh = max(stored_kwh - max(flow * rules.kwh_per_kw_given, flow * rules.kwh_per_kw_taken), 0.0)
+        flow = _least(_most(rest - (link - imported if rules.grid_charges else 0.0), -take), give)
+        stored_kwh = _most(stored_kwh - _most(flow * rules.kwh_per_kw_given, flow * rules.kwh_per_kw_taken), 0.0)
         power[t], exportable[t] = flow, give
     return power, exportable, asked, stored_kwh
 
 
-@compiled
 def expectation(
     steps: Steps, exportable_kw: Floats, farm: Table, sets: Commitment, rules: Rules
 ) -> tuple[Floats, Floats, Floats, Floats]:
@@ -104,29 +114,42 @@ def expectation(
     diesel power; then, for each option of the sets, its expected steps, its sum of output,
     and its sums of output up to each of `tops_kw`.
     """
+    class_steps = np.zeros(len(sets.first_option) - 1)
+    outputs_kw = np.zeros(len(sets.probability)), np.zeros(sets.tops_kw.shape)
+    sums = _sum_states(steps, exportable_kw, farm, sets, rules, class_steps, *outputs_kw)
+    return np.array(sums), np.repeat(class_steps, np.diff(sets.first_option)) * sets.probability, *outputs_kw
+
+
+@compiled_in_place
+def _sum_states(
+    steps: Steps,
+    exportable_kw: Floats,
+    farm: Table,
+    sets: Commitment,
+    rules: Rules,
+    class_steps: Floats,
+    option_kw: Floats,
+    below_tops_kw: Floats,
+) -> tuple[float, ...]:
     edges, first, chances, floors, ratings, _, tops, capacities, below, moments = sets
     farm_kw, farm_chances = farm
-    class_steps, option_kw = np.zeros(len(first) - 1), np.zeros(len(chances))
-    below_tops_kw = np.zeros(tops.shape)
     loss = short = unserved = surplus = imported = generated = 0.0
     group = lost_states = short_states = 0
-    for t in range(len(exportable_kw)):
-        load = steps.load_kw[t]
-        for outage in range(8):
-            solar, solar_chance = _state(steps.solar_kw[t], rules.solar_availability, outage & 1)
-            converter, battery_chance = _state(rules.max_give_kw, rules.battery_availability, outage & 2)
-            link, link_chance = _state(steps.link_kw[t], rules.link_availability, outage & 4)
-            outage_chance = solar_chance * battery_chance * link_chance
-            if outage_chance == 0:
-                continue
-            give = min(exportable_kw[t], converter)
-            for state in range(len(farm_kw)):
-                weight, wind = outage_chance * farm_chances[state], farm_kw[state]
-                net = load - wind - solar
+    # Time runs innermost: one step is much like the last, so the processor foresees the branches.
+    for outage in range(8):
+        solar_up, solar_chance = _state(rules.solar_availability, outage & 1)
+        battery_up, battery_chance = _state(rules.battery_availability, outage & 2)
+        link_up, link_chance = _state(rules.link_availability, outage & 4)
+        outage_chance, converter = solar_chance * battery_chance * link_chance, rules.max_give_kw * battery_up
+        for state in range(len(farm_kw) if outage_chance else 0):
+            weight, wind = outage_chance * farm_chances[state], farm_kw[state]
+            for t in range(len(exportable_kw)):
+                load, solar, link = steps.load_kw[t], steps.solar_kw[t] * solar_up, steps.link_kw[t] * link_up
+                net, give = load - wind - solar, exportable_kw[t] * battery_up
                 reserve = load * rules.load_reserve + wind * rules.wind_reserve + solar * rules.solar_reserve
                 firm, need, wanted = _asked_kw(load, net, give, link, reserve, converter, rules)
                 if wanted == 0 and link == 0:
-                    surplus += weight * max(-net, 0.0)
+                    surplus += weight * _most(-net, 0.0)
                     continue
                 lost_states = _count_below(capacities, firm - link - rules.tolerance_kw, lost_states)
                 lost_kw = (firm - link) * below[lost_states] - moments[lost_states]
@@ -139,30 +162,25 @@ def expectation(
 
                 group = _count_below(edges, wanted, group)
                 class_steps[group] += weight
-                for_link = max(firm, net) if rules.grid_charges else firm
+                for_link = _most(firm, net) if rules.grid_charges else firm
                 for option in range(first[group], first[group + 1]):
                     share = weight * chances[option]
-                    diesel = min(max(need, floors[option]), ratings[option])
-                    from_link = min(max(for_link - diesel, 0.0), link)
+                    diesel = _least(_most(need, floors[option]), ratings[option])
+                    from_link = _least(_most(for_link - diesel, 0.0), link)
                     option_kw[option] += share * diesel
                     for place in range(tops.shape[1]):
-                        below_tops_kw[option, place] += share * min(diesel, tops[option, place])
+                        below_tops_kw[option, place] += share * _least(diesel, tops[option, place])
                     imported += share * from_link
-                    surplus += share * max(max(diesel + from_link, firm) - net, 0.0)
-                    generated += share * max(floors[option] - max(need, 0.0), 0.0)
+                    surplus += share * _most(_most(diesel + from_link, firm) - net, 0.0)
+                    generated += share * _most(floors[option] - _most(need, 0.0), 0.0)
                 if rules.is_base_load:
                     states = _count_below(capacities, need, lost_states)
                     lost_kw = need * below[states] - moments[states]
-                generated += weight * (max(need, 0.0) - lost_kw)
-    option_steps = np.empty(len(chances))
-    for group in range(len(class_steps)):
-        for option in range(first[group], first[group + 1]):
-            option_steps[option] = class_steps[group] * chances[option]
-    return np.array([loss, short, unserved, surplus, imported, generated]), option_steps, option_kw, below_tops_kw
+                generated += weight * (_most(need, 0.0) - lost_kw)
+    return loss, short, unserved, surplus, imported, generated
 
 
 @inlined
-def _state(power_kw: float, availability: float, is_down: int) -> tuple[float, float]:
-    """Return power and probability of one of a unit's two states. With nothing to lose it counts as up."""
-    up = availability if power_kw > 0 else 1.0
-    return (0.0, 1 - up) if is_down else (power_kw, up)
+def _state(availability: float, is_down: int) -> tuple[float, float]:
+    """Return 1 or 0 for a unit that is up or down, and the probability of that."""
+    return (0.0, 1 - availability) if is_down else (1.0, availability)
