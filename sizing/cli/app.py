@@ -1,6 +1,7 @@
 """The `sizing` command. Each command imports its work only when it runs."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -11,8 +12,8 @@ from sizing.cli.availability import availability
 from sizing.cli.compact import compact
 from sizing.cli.fit_cell import fit_cell
 from sizing.cli.inspect import inspect
-from sizing.cli.storage import storage
 from sizing.cli.report import report
+from sizing.cli.storage import storage
 from sizing.cli.turbines import turbines
 from sizing.errors import InputError
 from sizing.version import __version__
@@ -55,6 +56,8 @@ def _options(
 
 
 def main() -> None:
+    # Our calls to BLAS are many and short, so its threads cost more than they save. numpy reads this on import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A legacy console cannot show every sign.
             stream.reconfigure(errors="replace")

@@ -1,6 +1,5 @@
 """`sizing availability`: the Markov analysis of one design."""
 
-import os
 from typing import Any
 
 from sizing.cli.options import Json, NoReport, Out, Settings, StudyFile, read_study, results_folder
@@ -10,8 +9,6 @@ def availability(
     study: StudyFile, settings: Settings = None, out: Out = None, no_report: NoReport = False, as_json: Json = False
 ) -> None:
     """Find how often and how long one design's equipment leaves it without supply."""
-    # The solvers make many short calls to BLAS, where threads cost more than they save. numpy reads this on import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     loaded = read_study(study, settings)
     from sizing.cli import results
     from sizing.workflows.availability import availability as analyse

@@ -81,7 +81,9 @@ def _checked(tables: Mapping[str, Any], file: Path | None) -> Study:
 def _missing_files(study: Study) -> Iterator[str]:
     for table in ("load", "wind", "solar"):
         try:
-            find_files(study.folder, study.at(f"{table}.file") or ())
+            for path in find_files(study.folder, study.at(f"{table}.file") or ()):
+                if not path.is_file():
+                    read_text(path)  # Raises the reader's own message.
         except InputError as error:
             yield f"{table}.file: {error}"
 

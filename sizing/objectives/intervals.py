@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from sizing.arrays import HOURS_PER_YEAR, Floats, Ints
+from sizing.arrays import HOURS_PER_YEAR, Floats
 from sizing.models.fleet import failure_rates
 from sizing.schema.study import Study
 
 Z_95 = 1.959964
-_RULE_OF_THREE = 3
 _ASSUMED_OUTAGE_H = 24
 
 
@@ -30,17 +29,17 @@ def loss_per_hour(mean_load_kw: float, outage_h: float) -> dict[str, float]:
     }
 
 
-def unseen_loss(one_outage: float, years: Ints) -> Floats:
-    """Return the 95 % upper bound on a loss that N sample years have not shown: 3 ÷ N outages a year."""
-    return _RULE_OF_THREE * one_outage / np.maximum(years, 1)
+def loss_interval(mean: Floats, error: Floats, z: float, one_outage: Floats) -> tuple[Floats, Floats]:
+    """Return a gamma interval for a sum of rare events. `one_outage` is what one more would add to the mean.
 
-
-def loss_interval(mean: Floats, error: Floats, z: Floats | float, unseen: Floats) -> tuple[Floats, Floats]:
-    """Return a score interval for a sum of rare events, whose variance grows with its mean.
-
-    The bounds μ solve (μ − mean)² = z² error² μ ÷ mean. A sample with few losses understates the
-    error too, so the plain mean ± z × error would be too hopeful just when it matters.
+    A sample with few losses understates its own error too, so mean ± z × error would be too hopeful
+    just when it matters. The upper end therefore allows for one outage more than was seen. With
+    none seen, that gives the Poisson bound: 3.7 outages in the sample, for z = 1.96.
     """
-    reach = z**2 * np.square(error) / np.where(mean > 0, mean, np.inf)
-    centre, half_width = mean + reach / 2, np.sqrt(reach * mean + np.square(reach) / 4)
-    return np.maximum(centre - half_width, 0), np.maximum(centre + half_width, unseen)
+    return _gamma_quantile(mean, error, -z), _gamma_quantile(mean + one_outage, np.hypot(error, one_outage), z)
+
+
+def _gamma_quantile(mean: Floats, deviation: Floats, z: float) -> Floats:
+    """Wilson and Hilferty's approximation: the cube root of a gamma variable is nearly normal."""
+    spread = deviation / (3 * np.where(mean > 0, mean, np.inf))
+    return mean * np.maximum(1 - spread**2 + z * spread, 0) ** 3

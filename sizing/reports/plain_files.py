@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS_AT_ONCE = 20_000
-_NOT_FINITE = re.compile(r"(?<![^,\n])(?:nan|-?inf)(?![^,\n])")
+_UNKNOWN_MARK = "\0"
+"""Goes before a number that may be NaN, to tell it from the same letters in a text."""
 
 
 def plain(value: Any) -> Any:
@@ -48,23 +49,28 @@ def _rows(table: "pd.DataFrame") -> str:
     formats, columns = [], []
     for _, column in table.items():
         values = column.to_numpy()
-        if values.dtype.kind in "fiu" and (values == values[0]).all():
-            formats.append(f"{values[0] + 0:.10g}")
-        elif values.dtype.kind in "fiu":
-            formats.append("%.10g")
-            columns.append((values + 0).tolist())
-        else:
+        if values.dtype.kind not in "fiu":
             cells = {value: _cell(value) for value in set(values.tolist())}
             formats.append("%s")
             columns.append([cells.get(value, "") for value in values.tolist()])
+        elif np.isfinite(values[0]) and (values == values[0]).all():
+            formats.append(f"{values[0] + 0:.10g}")
+        elif np.isfinite(values).all():
+            formats.append("%.10g")
+            columns.append((values + 0).tolist())
+        else:
+            formats.append(_UNKNOWN_MARK + "%.10g")
+            columns.append(np.where(np.isfinite(values), values + 0, np.nan).tolist())
     row_format = ",".join(formats) + "\n"
     text = "".join(map(row_format.__mod__, zip(*columns, strict=True))) if columns else row_format * len(table)
-    return _NOT_FINITE.sub("", text) if "nan" in text or "inf" in text else text
+    return text.replace(_UNKNOWN_MARK + "nan", "").replace(_UNKNOWN_MARK, "")
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}" if math.isfinite(value) else ""
     if not isinstance(value, str):
-        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        return "" if value is None else str(value)
     if value.startswith(("=", "+", "-", "@", "\t", "\r")):
         value = "'" + value  # A spreadsheet would run it as a formula.
     return '"' + value.replace('"', '""') + '"' if re.search(r'[",;\r\n]', value) else value

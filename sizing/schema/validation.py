@@ -117,7 +117,7 @@ def _explain(tables: dict[str, Any], detail: Any) -> tuple[Place, str]:
         return place[:1], f"[{place[0]}] needs a name of your choice. Write its header as [{place[0]}.main]"
     if place[:1] == ("limits",) and detail["type"] == "model_type":
         return place, f"{path} = {_shown(detail['input'])} must be a table, such as {{ max = 8 }}"
-    if place == ("format",):
+    if place == ("format",) and isinstance(detail["input"], int):
         return (
             place,
             f"format = {_shown(detail['input'])} is unknown to this version, which reads 1. Upgrade sizing",

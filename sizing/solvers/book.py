@@ -79,8 +79,8 @@ class Book:
         value, error = self.value(metric, rows), self.error(metric, rows)
         if not (METRICS[metric].is_loss and self.sampler.is_random):
             return value - z * error, value + z * error
-        unseen = intervals.unseen_loss(self.loss_per_hour[metric] * self.outage_h, self.years[rows])
-        return intervals.loss_interval(value, error, z, unseen)
+        one_outage = self.loss_per_hour[metric] * self.outage_h / np.maximum(self.years[rows], 1)
+        return intervals.loss_interval(value, error, z, one_outage)
 
     def points(self, metrics: tuple[str, ...], rows: Rows = ALL) -> Floats:
         """Return [design, metric], turned so that lower is better."""

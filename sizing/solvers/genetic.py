@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from sizing.arrays import Ints
 from sizing.solvers.book import Book, direction
 from sizing.solvers.problem import BookProblem
 
-_STALE_GENERATIONS = 40
+_STALE_GENERATIONS = 5
 _POLISH_SHARE = 0.6
 """The polish may try this many designs for each that the generations may."""
 _MOST_AXES_FOR_ALL_DIAGONALS = 5
@@ -22,8 +21,10 @@ def design_budget(book: Book) -> int:
 
 def evolve(problem: BookProblem, history: list[dict[str, float | None]]) -> None:
     """Breed until the budget is spent or nothing new comes, noting the best after each generation."""
+    from sizing.solvers.breeding import breeder
+
     book, budget = problem.book, design_budget(problem.book)
-    algorithm = _algorithm(problem, book.study.search.population or int(np.clip(budget // 24, 24, 128)))
+    algorithm = breeder(problem, book.study.search.population or int(np.clip(budget // 24, 24, 128)))
     stale = 0
     while len(book) < min(budget, book.space.size) and stale < _STALE_GENERATIONS:
         if (children := algorithm.ask()) is None:
@@ -31,7 +32,7 @@ def evolve(problem: BookProblem, history: list[dict[str, float | None]]) -> None
         before = len(book)
         algorithm.evaluator.eval(problem, children)
         algorithm.tell(infills=children)
-        stale = stale + 1 if len(book) - before <= len(children) // 20 else 0
+        stale = stale + 1 if len(book) - before <= len(children) // 10 else 0
         history.append(progress_of(book))
 
 
@@ -41,11 +42,10 @@ def progress_of(book: Book) -> dict[str, float | None]:
     return {"designs": len(book), "best": float(values.min() * direction(objective)) if len(values) else None}
 
 
-def polish(problem: BookProblem) -> bool:
+def polish(problem: BookProblem, most_designs: int | None = None) -> bool:
     """Try the neighbours of the best design, then of the front. Return whether any was new."""
     book, before = problem.book, len(problem.book)
-    search = book.study.search
-    most = 2 * search.short_list if search.screen == "compact" else int(design_budget(book) * (1 + _POLISH_SHARE))
+    most = most_designs or int(design_budget(book) * (1 + _POLISH_SHARE))
     climb(problem, lambda: book.leader(np.arange(len(book))), most)
     moves = _moves(len(book.space.shape))
     while len(book) < most:
@@ -85,27 +85,3 @@ def _neighbours(book: Book, rows: Ints, moves: Ints) -> Ints:
     moves = moves[np.argsort(np.count_nonzero(moves, axis=1), kind="stable")]
     indices = (moves[:, None] + space.indices(book.ids[rows])).reshape(-1, len(space.shape)).clip(0, space.shape - 1)
     return indices[np.sort(np.unique(space.ids(indices), return_index=True)[1])]
-
-
-def _algorithm(problem: BookProblem, population: int) -> Any:
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.algorithms.soo.nonconvex.ga import GA
-    from pymoo.core.termination import NoTermination
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.pm import PM
-    from pymoo.operators.repair.rounding import RoundingRepair
-    from pymoo.operators.sampling.rnd import IntegerRandomSampling
-
-    # Without floats, rounding and a low eta, children drift down or round back to their parents.
-    algorithm = (GA if problem.n_obj == 1 else NSGA2)(
-        pop_size=population,
-        sampling=IntegerRandomSampling(),
-        crossover=SBX(prob=0.9, eta=3, vtype=float, repair=RoundingRepair()),
-        mutation=PM(prob=1.0, eta=5, vtype=float, repair=RoundingRepair()),
-        eliminate_duplicates=True,
-    )
-    if problem.book.study.search.alternatives and problem.n_obj == 1:
-        from sizing.solvers.niches import Clearing
-
-        algorithm.survival = Clearing()
-    return algorithm.setup(problem, termination=NoTermination(), seed=problem.book.study.search.seed)

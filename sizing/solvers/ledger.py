@@ -71,6 +71,13 @@ class Ledger:
         self._pages[page].append(_joined([(ids, moments)]))
 
 
+class NoLedger(Ledger):
+    """Keeps nothing, for a search whose work nobody will ask for again."""
+
+    def keep(self, page: str, ids: Ints, moments: Moments) -> None:
+        pass
+
+
 class Checkpoint(Ledger):
     """A ledger that writes new work to disk, and holds in memory only what an earlier run left there."""
 

@@ -12,7 +12,7 @@ from sizing.models.outages import events_per_year
 from sizing.models.totals import Totals
 from sizing.objectives.moments import Moments, summarise
 from sizing.solvers import evaluators
-from sizing.solvers.ledger import Ledger, fingerprint
+from sizing.solvers.ledger import Ledger, NoLedger, fingerprint
 from sizing.solvers.space import Space
 from sizing.solvers.workers import Workers
 from sizing.synthesis.site import Site
@@ -22,6 +22,7 @@ Progress = Callable[[str, int, int], None]
 
 _LANES_PER_BATCH = 131_072
 _HOURLY_LANES_PER_TASK = 8192
+_RECALLED_AT_ONCE = 8192
 _DRAWN_YEARS_PER_TASK = 128
 _EVENTS_PER_TASK = 2_000_000
 
@@ -31,7 +32,7 @@ class Engine:
     """What the searches of one command share."""
 
     workers: Workers = field(default_factory=Workers)
-    ledger: Ledger | None = None
+    ledger: Ledger = field(default_factory=NoLedger)
     progress: Progress | None = None
     simulated_design_years: int = 0
 
@@ -49,16 +50,15 @@ class Sampler:
         """Yield batches as they finish: their places in `ids`, and their moments."""
         page, ledger = f"{self._physics}-{sample.start}-{len(sample)}", self.engine.ledger
         is_known = np.zeros(len(ids), bool)
-        for first in range(0, len(ids), _HOURLY_LANES_PER_TASK) if ledger else ():
-            part = slice(first, first + _HOURLY_LANES_PER_TASK)
-            is_known[part], known = ledger.recall(page, ids[part])  # type: ignore[union-attr]
+        for first in range(0, len(ids), _RECALLED_AT_ONCE):
+            part = slice(first, first + _RECALLED_AT_ONCE)
+            is_known[part], known = ledger.recall(page, ids[part])
             if known is not None and len(known.means):
                 yield first + np.flatnonzero(is_known[part]), known
         unknown = np.flatnonzero(~is_known)
         for batch, totals in self.totals(ids[unknown], sample, label):
             moments = summarise(totals, self.weather_years, self.is_random)
-            if ledger:
-                ledger.keep(page, ids[unknown[batch]], moments)
+            ledger.keep(page, ids[unknown[batch]], moments)
             yield unknown[batch], moments
 
     def totals(self, ids: Ints, sample: range, label: str) -> Iterator[tuple[slice, Totals]]:
@@ -75,7 +75,7 @@ class Sampler:
         parts = [order[first : first + per_task] for first in range(0, len(years), per_task)]
 
         tasks = ((self.space.designs(ids[batch]), years[part]) for batch in batches for part in parts)
-        results = self.engine.workers.map(evaluators.evaluate, self.site, tasks)
+        results = self.engine.workers.map(evaluators.evaluate, self.site, tasks, len(batches) * len(parts))
         done = 0
         for batch in batches:
             totals: Totals = {}
@@ -96,8 +96,8 @@ class Sampler:
         """Return few enough for every worker to have a task, and for Ctrl-C to be heard."""
         study = self.site.study
         most = _HOURLY_LANES_PER_TASK * HOURS_PER_YEAR // self.site.record.steps // max(len(study.diesel), 1)
-        most = most if study.reliability.method == "chronological" else 4 * LANES
-        return max(min(most, -(-all_lanes // (self.engine.workers.count * LANES)) * LANES), LANES)
+        fewest, most = (4 * LANES, most) if study.reliability.method == "chronological" else (LANES, 4 * LANES)
+        return max(min(most, -(-all_lanes // (self.engine.workers.count * LANES)) * LANES), fewest)
 
     def _years_per_task(self, designs: int, all_lanes: int) -> int:
         study = self.site.study

@@ -52,8 +52,6 @@ class Search:
                 f'{size:,}. Take larger steps, or use "genetic"'
             )
         designs = size if self.method == "enumerate" else min(size, genetic.design_budget(book))
-        if search.screen == "compact":
-            designs = min(designs, 2 * search.short_list)
         if (effort := self._effort(designs, self.method == "enumerate")) > MAX_DESIGN_YEARS:
             raise InputError(
                 f"{designs:,} designs over {len(self.sample):,} sample years are {effort:.0e} hourly design-years of "
@@ -67,13 +65,9 @@ class Search:
     def run(self) -> "Search":
         book = self.book
         problem = BookProblem(book, self.sample)
-        if book.study.search.screen == "compact":
-            from sizing.solvers.screening import Screening, compact_book
-
-            screen = Search(compact_book(book)).run()
-            self.method, self.screening = screen.method, Screening(screen.book, screen.alternatives, book)
-            problem.rows(book.space.indices(self.screening.short_list), "Simulating the short list")
-            genetic.polish(problem)
+        most_designs = None
+        if book.study.search.screen == "compact" and self._screen(problem):
+            most_designs = 2 * book.study.search.short_list
         elif self.method == "enumerate":
             problem.rows(book.space.indices(np.arange(book.space.size)), "Simulating")
         else:
@@ -84,7 +78,7 @@ class Search:
             self.race = Race(book)
             self.race.run()
             # More years can move the best design to where its neighbours are unknown.
-            while len(book) < book.space.size and genetic.polish(problem):
+            while len(book) < book.space.size and genetic.polish(problem, most_designs):
                 self.race.run()
         if book.study.search.alternatives:
             from sizing.solvers.niches import find_alternatives
@@ -99,12 +93,26 @@ class Search:
         return np.flatnonzero(is_confirmed)
 
     def front(self) -> Ints:
-        return self.book.front(self.trusted_rows())
+        """Return the trusted designs that no feasible design beats, the best first."""
+        trusted = self.book.front(self.trusted_rows())
+        is_unbeaten = np.isin(trusted, self.book.front(np.arange(len(self.book))))
+        return trusted[is_unbeaten | (np.arange(len(trusted)) == 0)]
 
     def leader(self) -> int | None:
         """Return the best design, or the nearest to feasible; None if none was simulated."""
         rows = self.trusted_rows()
         return self.book.leader(rows) if len(rows) else None
+
+    def _screen(self, problem: BookProblem) -> bool:
+        """Search on a compact profile, and try its short list on the record. Return whether that is enough."""
+        from sizing.solvers.screening import Screening, compact_book
+
+        screen = Search(compact_book(self.book)).run()
+        self.screening = Screening(screen.book, screen.alternatives, self.book)
+        self.screening.try_on_record(problem)
+        if not self.screening.has_misled:
+            self.method = screen.method
+        return not self.screening.has_misled
 
     def _effort(self, designs: int, is_exhaustive: bool) -> float:
         book = self.book

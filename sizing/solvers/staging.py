@@ -5,6 +5,7 @@ reported come from sample years that had no part in choosing the designs.
 """
 
 import math
+from collections import Counter
 from statistics import NormalDist
 
 import numpy as np
@@ -14,19 +15,20 @@ from sizing.objectives.intervals import Z_95
 from sizing.objectives.limits import Bound
 from sizing.schema.metrics import METRICS
 from sizing.schema.search import MAX_SAMPLE_YEARS
-from sizing.solvers.book import Book, direction
+from sizing.solvers.book import Book
 from sizing.solvers.front import is_covered, non_dominated
 
 _STAGE_YEARS = (8, 32, 128, 512)
-_FEWEST_CONFIRMING_YEARS = 256
+_FEWEST_CONFIRMING_YEARS = 400
 _YEARS_TO_ACCEPT_NO_LOSS = 2000
 _SECOND_LOOKS = 3
 """How often a cheaper design that is too close to call may get four times its sample."""
-_DESIGN_YEARS_PER_STAGE = 400_000
+_DESIGN_YEARS_PER_STAGE, _FEWEST_PLACES = 250_000, 16
 """Past this, only the most promising contenders go on."""
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
-_NEGLIGIBLE_H = 0.05
-"""Designs that lose less than this each year count as equally reliable."""
+_FRONT_Z = 0.5
+"""Designs meet the same failures, so their differences are far surer than their errors suggest."""
+_USUAL_LIMIT_H = 8.0
 _SMALLEST_SCALE_H = 1.0
 """Precision is a share of a value, and of no less than this much outage a year."""
 
@@ -53,6 +55,8 @@ class Race:
         self.first_fresh = _whole_records(book, MAX_SAMPLE_YEARS)
         self.confirming_years = 0
         self.second_looks = 0
+        self._rounds: Counter[int] = Counter()
+        self._floors = np.array([self._negligible(metric) for metric in book.front_metrics])
 
     def is_confirmed(self) -> Bools:
         return (self.book.first_year == self.first_fresh) & (self.book.years >= self.confirming_years)
@@ -61,10 +65,12 @@ class Race:
         """Sample until the best design and the front are confirmed to the study's precision."""
         book, most_years = self.book, self.book.study.reliability.max_years
         while True:
-            front, contenders = self._contenders()
-            if self._advance(front, contenders[~self.is_confirmed()[contenders]]):
+            front, points = self._front(book.years > 0)
+            if not len(front) and book.years.any():  # The nearest design is confirmed in the front's place.
+                front = np.array([book.leader(np.flatnonzero(book.years))])
+            if self._advance(front, points):
                 continue
-            if self.confirming_years < most_years and (needed := self._years_needed(front)) > self.confirming_years:
+            if 0 < self.confirming_years < min(most_years, needed := self._years_needed(front)):
                 self.confirming_years = min(
                     _whole_records(book, max(needed * 1.2, 2 * self.confirming_years)), most_years
                 )
@@ -93,67 +99,76 @@ class Race:
         for bound in book.bounds:  # A limit can be met only once the bound on an unseen loss is below it.
             if bound.is_upper and bound.metric in book.loss_per_hour:
                 one_outage = book.loss_per_hour[bound.metric] * book.outage_h
-                needed = max(needed, 4 * one_outage / bound.value if bound.value > 0 else _YEARS_TO_ACCEPT_NO_LOSS)
+                needed = max(needed, 7 * one_outage / bound.value if bound.value > 0 else _YEARS_TO_ACCEPT_NO_LOSS)
         return min(needed, MAX_SAMPLE_YEARS)
 
-    def _contenders(self) -> tuple[Ints, Ints]:
-        """Return the front as it stands, and all that could yet meet the limits and reach it."""
-        book = self.book
-        floors = np.array([self._negligible(metric) for metric in book.front_metrics])
-        feasible = np.flatnonzero(book.is_feasible())
-        points = np.maximum(book.points(book.front_metrics, feasible), floors)
+    def _front(self, is_rival: Bools) -> tuple[Ints, Floats]:
+        """Return the front that these designs make, as it stands: its rows and its points."""
+        feasible = np.flatnonzero(is_rival & self.book.is_feasible())
+        points = np.maximum(self.book.points(self.book.front_metrics, feasible), self._floors)
         on_front = non_dominated(points)
+        return feasible[on_front], points[on_front]
 
-        # Few years also make the error itself uncertain.
-        z = 2.5 + 12 / np.maximum(book.years, 1)
-        may_pass = book.serves()
-        for bound in book.bounds:
-            margin = z * book.error(bound.metric) * (1 if bound.is_upper else -1)
-            may_pass &= bound.excess(book.value(bound.metric) - margin) <= 0
-        rows = np.flatnonzero(may_pass)
+    def _contenders(self, rows: Ints, front: Floats) -> Ints:
+        """Return those of the rows that could yet meet the limits and beat the best design or reach the front."""
+        book = self.book
+        z = 2.5 + 12 / book.years[rows]  # Few years also make the error itself uncertain.
+        means = book.points(book.front_metrics, rows)
         errors = np.column_stack([book.error(metric, rows) for metric in book.front_metrics])
-        hopes = np.maximum(book.points(book.front_metrics, rows) - z[rows, None] * errors, floors)
-        # With nothing feasible, the nearest design is confirmed in the front's place.
-        front = feasible[on_front] if len(feasible) else np.array([book.leader(np.arange(len(book)))])
-        front = front[book.years[front] > 0]
-        return front, np.union1d(front, rows[~is_covered(hopes, points[on_front])])
+        may_win = np.maximum(means[:, 0] - z * errors[:, 0], self._floors[0]) < front[:, 0].min(initial=np.inf)
+        may_place = may_win | ~is_covered(np.maximum(means - _FRONT_Z * errors, self._floors), front)
+        for bound in book.bounds:
+            margin = z * book.error(bound.metric, rows) * (1 if bound.is_upper else -1)
+            may_place &= bound.excess(book.value(bound.metric, rows) - margin) <= 0
+        return rows[may_place & book.serves(rows)]
 
     def _negligible(self, metric: str) -> float:
+        """Return the loss below which designs count as equally reliable. The front is not followed further."""
         if not METRICS[metric].is_loss:
             return -math.inf
-        limits = [bound.value / 20 for bound in self.book.bounds if bound.metric == metric and bound.is_upper]
-        return min([_NEGLIGIBLE_H * self.book.loss_per_hour[metric], *limits])
+        limits = [bound.value for bound in self.book.bounds if bound.metric == metric and bound.is_upper]
+        scale = min([_USUAL_LIMIT_H * self.book.loss_per_hour[metric], *limits])
+        return scale * self.book.study.reliability.precision / 4
 
-    def _advance(self, front: Ints, rows: Ints) -> bool:
-        """Give the least sampled of these contenders their next stage. Return whether any got one."""
+    def _advance(self, front: Ints, points: Floats) -> bool:
+        """Give the least sampled contenders their next stage. Return whether any got one."""
         book = self.book
-        is_fresh = book.first_year[rows] == self.first_fresh
-        stage_of = np.where(is_fresh, len(self.stages), np.searchsorted(self.stages, book.years[rows], side="right"))
-        for stage in np.unique(stage_of):
-            is_last = stage == len(self.stages)
-            if is_last and not self.confirming_years:
-                wanted = _whole_records(book, max(1.2 * self._years_needed(front), _FEWEST_CONFIRMING_YEARS))
-                self.confirming_years = min(wanted, book.study.reliability.max_years)
-            sample = self._fresh(self.confirming_years) if is_last else range(self.stages[stage])
-            chosen = self._admit(rows[stage_of == stage], front, sample)
+        is_fresh = book.first_year == self.first_fresh
+        next_stage = np.where(is_fresh, len(self.stages), np.searchsorted(self.stages, book.years, side="right"))
+        is_waiting = (book.years > 0) & ~self.is_confirmed()
+        contenders = self._contenders(np.flatnonzero(is_waiting), points)
+        leaders = front[is_waiting[front]]
+        for stage in np.unique(next_stage[np.append(contenders, leaders)]):
+            sample = self._sample(stage, front)
+            is_ahead = (next_stage > stage) | self.is_confirmed()
+            room = max(_DESIGN_YEARS_PER_STAGE // len(sample), _FEWEST_PLACES) - int(is_ahead.sum())
+            chosen = self._best(contenders[next_stage[contenders] == stage], room)
+            if len(own := leaders[next_stage[leaders] == stage]):
+                # A lucky leader hides the next lucky one. Ever more of the hidden come along, to save rounds.
+                hidden = self._contenders(np.flatnonzero(is_waiting & (next_stage == stage)), self._front(is_ahead)[1])
+                self._rounds[stage] += 1
+                along = min(2 ** self._rounds[stage], max(room, _FEWEST_PLACES))
+                chosen = np.concatenate([chosen, own, self._best(hidden, along)])
             if len(chosen):
-                book.evaluate(chosen, sample, "Confirming" if is_last else f"Sampling {len(sample)} years")
+                book.evaluate(chosen, sample, "Confirming" if sample.start else f"Sampling {len(sample)} years")
                 self._judge()
                 return True
         return False
 
-    def _admit(self, rows: Ints, front: Ints, sample: range) -> Ints:
-        """Admit the front, and as many others as the stage has room for, the best first."""
+    def _sample(self, stage: int, front: Ints) -> range:
+        """Return a stage's years. The last is skipped if the confirmation would take little more."""
         book = self.book
-        is_in_stage = (book.first_year > sample.start) | (book.first_year == sample.start) & (book.years >= len(sample))
-        room = max(_DESIGN_YEARS_PER_STAGE // len(sample), 16) - int(is_in_stage.sum())
-        others = np.setdiff1d(rows, front)
-        others = others[
-            np.argsort(book.value(book.front_metrics[0], others) * direction(book.front_metrics[0]), kind="stable")
-        ]
-        # Some always come along with the front, lest its members be replaced one a round.
-        leaders = np.intersect1d(rows, front)
-        return np.append(leaders, others[: max(room, 8 * min(len(leaders), 4))])
+        if stage >= len(self.stages) - 1 and not self.confirming_years:
+            wanted = _whole_records(book, max(1.2 * self._years_needed(front), _FEWEST_CONFIRMING_YEARS))
+            self.confirming_years = min(wanted, max(book.study.reliability.max_years, book.sampler.weather_years))
+        is_skipped = stage == len(self.stages) - 1 and self.confirming_years <= 2 * self.stages[-1]
+        return (
+            self._fresh(self.confirming_years) if is_skipped or stage == len(self.stages) else range(self.stages[stage])
+        )
+
+    def _best(self, rows: Ints, count: int) -> Ints:
+        first = self.book.points(self.book.front_metrics[:1], rows)[:, 0]
+        return rows[np.argsort(first, kind="stable")[: max(count, 0)]]
 
     def _judge(self) -> None:
         """Mark the confirmed designs that their sample shows neither to meet a limit nor to break it."""

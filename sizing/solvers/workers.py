@@ -1,5 +1,6 @@
 """Run tasks on this machine's cores or on a Dask cluster, through joblib."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from types import TracebackType
@@ -38,8 +39,13 @@ class Workers:
     def __exit__(self, kind: Any, error: BaseException | None, traceback: TracebackType | None) -> None:
         self._stack.close()
 
-    def map(self, function: Callable[..., Any], shared: Any, tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
-        """Yield `function(shared, *task)` in order. A cluster is sent `shared` once."""
+    def map(
+        self, function: Callable[..., Any], shared: Any, tasks: Iterable[tuple[Any, ...]], count: int
+    ) -> Iterator[Any]:
+        """Yield `function(shared, *task)` for each of `count` tasks, in order. A cluster is sent `shared` once."""
+        if count == 1 and self._client is None:  # Starting threads would take longer than a small task does.
+            yield from (function(shared, *task) for task in tasks)
+            return
         if self._client is not None and shared is not self._shared:
             with joblib.parallel_config(backend="dask", client=self._client, scatter=[shared]) as config:
                 self._backend, self._shared = config["backend"], shared
@@ -49,7 +55,14 @@ class Workers:
             batch_size=1,
             return_as="generator",
         )
-        yield from parallel(joblib.delayed(function)(shared, *task) for task in tasks)
+        results = parallel(joblib.delayed(function)(shared, *task) for task in tasks)
+        try:
+            # `yield from` would close the results itself, with a warning about the tasks that Ctrl-C drops.
+            for result in results:  # noqa: UP028
+                yield result
+        finally:
+            with warnings.catch_warnings(action="ignore"):
+                results.close()
 
 
 def _version() -> str:

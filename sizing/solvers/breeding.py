@@ -1,0 +1,60 @@
+"""pymoo's GA and NSGA-II, set up for integer indices."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.repair import Repair
+from pymoo.core.termination import NoTermination
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import IntegerRandomSampling
+
+from sizing.arrays import Ints
+from sizing.solvers.problem import BookProblem
+
+_MOST_NUDGES = 12
+
+
+class Unseen(Repair):
+    """Nudge each child that is a known design, one step at a time, until it is a new one.
+
+    pymoo's own elimination of duplicates breeds again instead, which takes most of a converged search's time.
+    """
+
+    def __init__(self, seed: int) -> None:
+        super().__init__()
+        self._random = np.random.default_rng(seed)
+
+    def _do(self, problem: BookProblem, x: Ints, **kwargs: Any) -> Ints:
+        space, x = problem.book.space, x.astype(np.int64)
+        for _ in range(_MOST_NUDGES):
+            ids, is_first = space.ids(x), np.zeros(len(x), bool)
+            is_first[np.unique(ids, return_index=True)[1]] = True
+            known = np.flatnonzero(np.isin(ids, problem.book.ids) | ~is_first)
+            if not len(known):
+                break
+            x[known, self._random.integers(problem.n_var, size=len(known))] += self._random.choice([-1, 1], len(known))
+            x = x.clip(0, space.shape - 1)
+        return x
+
+
+def breeder(problem: BookProblem, population: int) -> Any:
+    """Return an algorithm that is ready for `ask` and `tell`."""
+    search = problem.book.study.search
+    # Without floats, rounding and a low eta, children drift down or round back to their parents.
+    algorithm = (GA if problem.n_obj == 1 else NSGA2)(
+        pop_size=population,
+        sampling=IntegerRandomSampling(),
+        crossover=SBX(prob=0.9, eta=3, vtype=float, repair=RoundingRepair()),
+        mutation=PM(prob=1.0, eta=5, vtype=float, repair=RoundingRepair()),
+        repair=Unseen(search.seed),
+        eliminate_duplicates=False,
+    )
+    if search.alternatives and problem.n_obj == 1:
+        from sizing.solvers.niches import Clearing
+
+        algorithm.survival = Clearing()
+    return algorithm.setup(problem, termination=NoTermination(), seed=search.seed)

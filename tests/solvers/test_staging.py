@@ -1,0 +1,67 @@
+"""Staged sampling, on sets whose outage time is known exactly."""
+
+import pytest
+from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE, study
+from pytest import approx
+
+import sizing
+from sizing.solvers.book import Book
+from sizing.solvers.sampler import Engine
+from sizing.solvers.search import Search
+from sizing.synthesis.site import build_site
+
+TWO_SETS_H = 8760 * 0.05**2
+ONE_OF = FAILING | {"diesel.big.count": [1, 2, 3, 4]}
+
+
+def test_the_winner_is_confirmed_on_fresh_years_to_the_precision():
+    changes = {"limits.lole_h_per_year": {"max": 30}, "reliability.precision": 0.03}
+    result = sizing.run(study(VILLAGE, ONE_OF, changes))
+    best = result.summary["best"]
+    low, high = best["intervals_95"]["lole_h_per_year"]
+    assert best["design"]["diesel.big.count"] == 2
+    assert low < TWO_SETS_H < high < low + 2 * 0.031 * 30
+    assert result.details["traced"]["sample_year"] >= 1_000_000
+    assert result.designs.set_index("diesel.big.count").loc[1, "sample_years"] == 8
+
+
+def test_a_cheaper_design_on_the_limit_is_too_close_to_call():
+    result = sizing.run(study(VILLAGE, ONE_OF, {"limits.lole_h_per_year": {"max": TWO_SETS_H}}))
+    assert result.best.design["diesel.big.count"] == 3
+    assert [entry["design"]["diesel.big.count"] for entry in result.summary["close_calls"]] == [2]
+    assert "too close to call" in result.designs["rejected_by"].tolist()
+
+
+def test_more_years_decide_a_design_that_is_near_the_limit():
+    result = sizing.run(study(VILLAGE, ONE_OF, {"limits.lole_h_per_year": {"max": TWO_SETS_H * 1.06}}))
+    assert result.best.design["diesel.big.count"] == 2
+
+
+def test_a_design_just_past_its_limit_seldom_passes():
+    changes = {"limits.lole_h_per_year": {"max": TWO_SETS_H * 0.999}, "reliability.max_years": 1200}
+    books = (Book(build_site(study(VILLAGE, FAILING, changes, {"search.seed": seed})), Engine()) for seed in range(40))
+    assert sum(len(Search(book).run().front()) for book in books) <= 2
+
+
+def test_a_limit_of_zero_is_met_with_a_warning():
+    result = sizing.run(study(VILLAGE, FAILING, {"diesel.big.count": [2, 8], "limits.lole_h_per_year": {"max": 0}}))
+    assert result.best.design["diesel.big.count"] == 8
+    assert any("No sample can prove" in warning for warning in result.summary["warnings"])
+
+
+def test_too_few_years_for_the_precision_are_owned_up_to():
+    changes = {"limits.lole_h_per_year": {"max": 60}, "reliability": {"precision": 0.001, "max_years": 300}}
+    summary = sizing.run(study(VILLAGE, ONE_OF, changes)).summary
+    assert summary["best"]["sample_years"] == 300
+    assert any("max_years" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("method", ["enumerate", "genetic"])
+def test_staging_ends_near_the_best_of_a_large_sample_with_far_less_work(method):
+    plant = ISLAND_SIZES | FAILING | {"limits.lole_h_per_year": {"max": 10}}
+    large = sizing.run(study(ISLAND, plant, {"reliability.years": 400}))
+    engine = Engine()
+    search = Search(Book(build_site(study(ISLAND, plant, {"search.method": method})), engine)).run()
+    cost = search.book.value("lcoe_per_kwh")[search.leader()]
+    assert cost == approx(large.best.metrics["lcoe_per_kwh"], rel=0.005)
+    assert engine.simulated_design_years < 720 * 400 / 3

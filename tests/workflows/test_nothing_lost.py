@@ -1,0 +1,157 @@
+"""The same files from any number of workers, a cluster, or a run that was broken and resumed."""
+
+import errno
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE_TOML, command, run_command, study
+
+import sizing
+from sizing.solvers import ledger
+from sizing.solvers.workers import Workers
+from sizing.workflows.run import run_into
+
+PLANT = ISLAND_SIZES | FAILING | {"limits.lole_h_per_year": {"max": 40}, "reliability.precision": 0.3}
+
+
+def run(folder, *changes, workers=None, resume=False, progress=None, report=False):
+    plant = study(ISLAND, PLANT, *changes)
+    return run_into(folder, plant, workers or Workers(), resume=resume, report=report, progress=progress)[0]
+
+
+def files(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def interrupt_at(label):
+    def progress(task, done, total):
+        if task.startswith(label):
+            raise KeyboardInterrupt
+
+    return progress
+
+
+def test_any_number_of_workers_writes_the_same_files(tmp_path):
+    for jobs in (1, 3):
+        run(tmp_path / str(jobs), workers=Workers(jobs), report=True)
+    assert files(tmp_path / "1") == files(tmp_path / "3")
+
+
+@pytest.mark.parametrize(
+    ("method", "stop_at"), [("enumerate", "Simulating"), ("enumerate", "Confirming"), ("genetic", "Sampling 128")]
+)
+def test_resuming_after_ctrl_c_ends_with_the_same_files(tmp_path, method, stop_at):
+    changes, tasks = {"search.method": method}, set()
+    run(tmp_path / "whole", changes)
+    run(tmp_path / "broken", changes, progress=interrupt_at(stop_at), report=True)
+    assert json.loads((tmp_path / "broken" / "summary.json").read_bytes())["status"] == "partial"
+    run(tmp_path / "broken", changes, resume=True, progress=lambda task, *_: tasks.add(task))
+    assert files(tmp_path / "broken") == files(tmp_path / "whole")
+    assert ("Sampling 32 years" in tasks) == (stop_at == "Simulating")
+
+
+def test_an_interrupted_run_leaves_complete_results_alone(tmp_path):
+    run(tmp_path)
+    before = files(tmp_path)
+    partial = run(tmp_path, {"search.seed": 1}, progress=interrupt_at("Confirming"))
+    assert partial.best is not None
+    assert {name: (tmp_path / name).read_bytes() for name in before} == before
+    assert sizing.load_result(tmp_path / "partial").summary["status"] == "partial"
+
+
+@pytest.mark.parametrize("change", [{"economics.fuel_price_per_l": 2}, {"load.values": ISLAND["load"]["values"] + 1}])
+def test_the_checkpoint_of_a_changed_study_is_refused(tmp_path, change):
+    run(tmp_path, progress=interrupt_at("Confirming"))
+    with pytest.raises(sizing.InputError, match="checkpoint of another study"):
+        run(tmp_path, change, resume=True)
+
+
+def test_a_checkpoint_cut_short_or_never_written_costs_only_time(tmp_path, monkeypatch):
+    def full_disk(*args, **kwargs):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    run(tmp_path / "whole")
+    run(tmp_path / "broken", progress=interrupt_at("Confirming"))
+    file = next((tmp_path / "broken" / ledger.CHECKPOINTS).glob("*/*.npz"))
+    file.write_bytes(file.read_bytes()[:500])
+    monkeypatch.setattr(np, "savez", full_disk)
+    run(tmp_path / "broken", resume=True)
+    assert files(tmp_path / "broken") == files(tmp_path / "whole")
+
+
+def wait_for(condition, seconds=240):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+def test_real_signals(tmp_path):
+    import signal
+
+    (tmp_path / "study.toml").write_text(VILLAGE_TOML)
+    settings = ["diesel.big.mttf_h=950", "diesel.big.mttr_h=50", "diesel.big.rated_kw={min=100,max=299,step=1}"]
+    settings += ["reliability.years=1000"]
+    arguments = ["run", tmp_path / "study.toml", "--no-report", *(f"--set={setting}" for setting in settings)]
+    checkpoints = tmp_path / "results" / ledger.CHECKPOINTS
+    for sent, code in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):
+        written = len(list(checkpoints.glob("*/*.npz")))
+        with subprocess.Popen(command(*arguments, "--resume", "--jobs=1"), stderr=subprocess.PIPE) as process:
+            wait_for(lambda written=written: len(list(checkpoints.glob("*/*.npz"))) > written)
+            process.send_signal(sent)
+            assert b"Traceback" not in process.communicate()[1]
+        assert process.returncode == code
+    assert sizing.load_result(tmp_path / "results").summary["status"] == "partial"
+    assert (
+        run_command(*arguments, "--resume").returncode
+        == run_command(*arguments, "--out", tmp_path / "whole").returncode
+        == 0
+    )
+    assert files(tmp_path / "results") == files(tmp_path / "whole")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes on loopback."""
+    distributed = pytest.importorskip("distributed")
+    address_file, quiet = tmp_path / "scheduler.json", {"stderr": subprocess.DEVNULL}
+    shared = [
+        "--scheduler-file",
+        str(address_file),
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+    dask = [sys.executable, "-m", "dask"]
+    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *shared], **quiet)]
+    worker = [*dask, "worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path), *shared]
+    processes += [subprocess.Popen(worker, **quiet) for _ in range(2)]
+    try:
+        with distributed.Client(scheduler_file=address_file, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, cluster):
+    address, workers = cluster
+
+    def kill_one(task, done, total):
+        if task == "Sampling 128 years":
+            workers[0].kill()
+
+    run(tmp_path / "local")
+    run(tmp_path / "cluster", workers=Workers(scheduler=address), progress=kill_one)
+    assert workers[0].poll() is not None
+    assert files(tmp_path / "cluster") == files(tmp_path / "local")

@@ -1,0 +1,38 @@
+import pytest
+from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE, study
+from pytest import approx
+
+import sizing
+
+PLANT = ISLAND_SIZES | FAILING | {"reliability.years": 4, "limits.lole_h_per_year": {"max": 30}}
+FUEL = "economics.fuel_price_per_l"
+
+
+def test_each_case_equals_a_run_of_its_own_and_prices_need_no_simulation():
+    values = {FUEL: [0.3], "economics.discount_rate": [0.15], "battery.life_cycles": [500], "wind.scale": [0.6]}
+    summary = sizing.sensitivity(study(ISLAND, PLANT), values).summary
+    for case in summary["cases"]:
+        alone = sizing.run(study(ISLAND, PLANT, case["values"])).best
+        kept = sizing.simulate(study(ISLAND, PLANT, case["values"], summary["base"]["best"]["design"])).best
+        assert (case["best"]["design"], case["best"]["metrics"]) == (alone.design, alone.metrics)
+        assert case["regret"] == approx(kept.metrics["lcoe_per_kwh"] - alone.metrics["lcoe_per_kwh"])
+    assert [case["simulated_design_years"] for case in summary["cases"]] == [0, 0, 0, 720 * 4]
+    assert summary["cases"][0]["regret"] > 0
+
+
+def test_a_grid_from_the_study_file():
+    table = {"grid": True, "values": {"economics": {"fuel_price_per_l": [1, 2]}, "load.peak_kw": [60, 150, 250]}}
+    plant = {"diesel.big.count": [1, 2], "limits.lolp": {"max": 0}, "sensitivity": table}
+    cases = sizing.sensitivity(study(VILLAGE, plant)).cases[1:]
+    assert cases["status"].tolist() == ["ok", "ok", "infeasible"] * 2
+    assert cases["diesel.big.count"].dropna().tolist() == [1, 2] * 2
+    assert cases["base_design.feasible"].tolist() == [True, False, False] * 2
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [({}, "Nothing to vary"), ({"load.peak": [1]}, "peak_kw"), ({FUEL: [1, -1]}, "at least 0"), ({FUEL: 1}, "a list")],
+)
+def test_bad_values_are_refused_before_any_search(values, words):
+    with pytest.raises(sizing.InputError, match=words):
+        sizing.sensitivity(study(VILLAGE), values)
