@@ -26,6 +26,7 @@ def sensitivity_page(summary: Summary) -> str:
     swing = "Each value gets a new search, and the bar runs to its best design. Infeasible cases are left out. "
     swing += f"The dashed line is the case with {held}." if held else "The dashed line is the study as it stands."
     which = "Each letter is a design, listed below. Where the letter changes, so does the best thing to build."
+    which += " * marks the study's own value." * (not summary["grid"])
     sections = [
         Section(
             "What matters most",

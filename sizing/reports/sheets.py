@@ -76,7 +76,13 @@ def _number_format(values: np.ndarray) -> str:
     typical = abs(known).mean()
     if typical >= 1000:
         return "#,##0"
-    return "General" if typical < 0.01 or (known == known.round(2)).all() else "#,##0.00" if typical >= 10 else "0.0000"
+    return (
+        "General"
+        if typical < 0.01 or np.allclose(known, known.round(2), 1e-7, 0)
+        else "#,##0.00"
+        if typical >= 10
+        else "0.0000"
+    )
 
 
 def _with_rows(xml: str, table: pd.DataFrame, styles: list[Any]) -> str:
@@ -86,7 +92,7 @@ def _with_rows(xml: str, table: pd.DataFrame, styles: list[Any]) -> str:
         values = column.to_numpy()
         if values.dtype.kind in "fiu":
             cells.append(f'<c s="{style.xf_index or 0}"><v>%.10g</v></c>')
-            columns.append(values.tolist())
+            columns.append(np.where(np.isfinite(values), values + 0, np.nan).tolist())
         elif values.dtype.kind == "b":
             cells.append('<c t="b"><v>%d</v></c>')
             columns.append(values.tolist())

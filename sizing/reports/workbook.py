@@ -8,9 +8,9 @@ import pandas as pd
 
 from sizing.reports import sentences
 from sizing.reports.charts.money import KINDS
+from sizing.reports.parts.blocks import key_metrics
 from sizing.reports.parts.inputs import settings
 from sizing.reports.parts.recommendation import lead
-from sizing.reports.saved_numbers import table_as_saved
 from sizing.reports.sheets import MOST_ROWS, Sheet, write_workbook
 from sizing.reports.wording import component_label, converter_label, setting_text, size_label, titled
 from sizing.schema.metrics import METRICS
@@ -30,8 +30,10 @@ def write_results(result: "Result", path: Path) -> None:
         )
     ]
     if summary["command"] == "run":
-        sheets.append(_designs("Front", result.pareto.iloc[:MOST_ROWS], summary["currency"]))
-        sheets.append(_designs("Designs", result.designs.iloc[:MOST_DESIGNS], summary["currency"]))
+        sheets.append(_designs("Front", result.pareto.iloc[:MOST_ROWS], list(METRICS), summary["currency"]))
+        sheets.append(
+            _designs("Designs", result.designs.iloc[:MOST_DESIGNS], key_metrics(summary), summary["currency"])
+        )
     sheets += [*_money(result), Sheet("Inputs", ["Key", "Value", "Source"], list(_inputs(summary)), [46, 40, 12])]
     write_workbook(path, summary["name"], sheets)
 
@@ -71,12 +73,12 @@ def _summary(result: "Result") -> Iterator[list[Any]]:
         yield ["Payback", diesel["payback_years"], "years", None, "Undiscounted; empty if never"]
 
 
-def _designs(name: str, table: pd.DataFrame, currency: str) -> Sheet:
-    """Standard errors go last, and only where something was sampled."""
-    errors = [column for column in table if column.removesuffix("_se") in set(METRICS) - {column}]
-    columns = [column for column in table if column not in errors] + [c for c in errors if (table[c] > 0).any()]
+def _designs(name: str, table: pd.DataFrame, with_errors: list[str], currency: str) -> Sheet:
+    """The standard errors of the metrics `with_errors` go last, where something was sampled."""
+    columns = [column for column in table if "." in column or not column.endswith("_se")]
+    columns += [f"{metric}_se" for metric in with_errors if metric in table and (table[f"{metric}_se"] > 0).any()]
     frozen = min(sum("." in column for column in columns), 5)
-    return Sheet(name, [_header(c, currency) for c in columns], table_as_saved(table[columns]), frozen_columns=frozen)
+    return Sheet(name, [_header(c, currency) for c in columns], table[columns], frozen_columns=frozen)
 
 
 def _header(column: str, currency: str) -> str:

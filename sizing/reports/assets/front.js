@@ -14,7 +14,7 @@ const front = (() => {
     element("div", { className: "controls" }, across.label, up.label, zoom.label),
     element("div", { className: "beside" }, chart, comparison),
   );
-  let selected = simulated.find((design) => design > 0 && space.isOnFront[design]) ?? simulated[1] ?? 0;
+  let selected = simulated.findLast((design) => design > 0 && space.isOnFront[design]) ?? simulated[1] ?? 0;
 
   const limitsOn = (column) => space.limits.filter((limit) => limit.metric === column.name && limit.bound !== null);
 
@@ -83,10 +83,8 @@ const front = (() => {
       row([`${column.label} `, element("small", {}, column.unit)], (design) => cellText(column, design)),
     );
     if (space.sampling === "staged") rows.push(row(["Sample years"], (design) => number(space.sampleYears[design], 7)));
-    comparison.replaceChildren(
-      tableOf([element("th"), headerCell(space.leaderName), headerCell("Selected")], rows),
-      element("p", { className: "verdict" }, `The selected design – ${verdictOf(selected)}`),
-    );
+    rows.push(row(["Verdict"], verdictOf));
+    comparison.replaceChildren(tableOf([element("th"), headerCell(space.leaderName), headerCell("Selected")], rows));
   }
 
   function select(design, isFromElsewhere) {

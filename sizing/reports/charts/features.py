@@ -55,8 +55,9 @@ def capacity_table(result: "Result") -> Figure | None:
     trace = line("Chance", table["capacity_kw"][::-1], table["cumulative"][::-1], theme.BLUE, mode="lines+markers")
     trace |= {"line": trace["line"] | {"shape": "hv"}, "marker": {"size": 4}}
     least = max(min(table["cumulative"]), _LEAST_CHANCE)
-    chance = axis("Chance of this or less", type="log", exponentformat="power", minexponent=3, hoverformat=".3~g")
-    return figure([trace], "Available capacity (kW)", chance | {"range": [np.log10(least) - 0.3, 0.3]})
+    decades = {"type": "log", "exponentformat": "power", "dtick": 1, "range": [np.log10(least) - 0.3, 0.3]}
+    scale = decades if least < 0.01 else {"rangemode": "tozero"}
+    return figure([trace], "Available capacity (kW)", axis("Chance of this or less", hoverformat=".3~g") | scale)
 
 
 def load_curves(result: "Result") -> Figure | None:

@@ -131,7 +131,7 @@ def _one_at_a_time(summary: Summary) -> tuple[Rows, dict[str, Any], dict[str, An
         row = [(base, summary["base"]), *((c["values"][path], c) for c in cases if c["values"][path] != base)]
         if all(isinstance(value, int | float) for value, _ in row):
             row.sort(key=lambda cell: cell[0])
-        rows.append([(f"{_short(value)}{' (base)' * (value == base)}\n", case) for value, case in row])
+        rows.append([(f"{_short(value)}{'*' * (value == base)}\n", case) for value, case in row])
     return rows, axis("", visible=False), axis("", autorange="reversed", **_wrapped_ticks(summary["values"]))
 
 

@@ -33,10 +33,11 @@ def pareto_front(space: DesignSpace, x: str | None = None, y: str | None = None)
     rows = space.thinned(_MOST_POINTS)
     (x_title, xs), (y_title, ys) = _quantity(space, x, rows), _quantity(space, y, rows)
     states, on_front, is_leader = space.states[rows], space.is_on_front[rows], rows == 0
+    size = 5 if len(rows) > MOST_UNZOOMED else 8
     groups = {
-        "Breaks a limit": ((states == INFEASIBLE) | (states == CLOSE_CALL), {"color": theme.GREY, "size": 5}),
-        "Feasible": (states == FEASIBLE, {"color": theme.SKY, "size": 5, "opacity": 0.75}),
-        "Pareto front": (on_front, {"color": theme.BLUE, "size": 9, "line": {"color": "white", "width": 1}}),
+        "Breaks a limit": ((states == INFEASIBLE) | (states == CLOSE_CALL), {"color": theme.GREY, "size": size}),
+        "Feasible": (states == FEASIBLE, {"color": theme.SKY, "size": size, "opacity": 0.75}),
+        "Pareto front": (on_front, {"color": theme.BLUE, "size": size + 4, "line": {"color": "white", "width": 1}}),
         leader_name(summary): (is_leader, _STAR),
     }
     traces = [points(name, xs[chosen], ys[chosen], marker) for name, (chosen, marker) in groups.items()]
@@ -76,7 +77,8 @@ def heat_map(space: DesignSpace, x: str | None = None, y: str | None = None) -> 
         | {"hovertemplate": "%{z:,.4~r}<extra></extra>"},
     ]
     for state, (name, _, marker) in _REGIONS.items():
-        traces.append(points(name, *np.nonzero(state == states.T), {"size": 7} | marker, hoverinfo="skip"))
+        columns, rows = np.argwhere(np.equal(states.T, state)).T
+        traces.append(points(name, columns, rows, {"size": 7} | marker, hoverinfo="skip"))
     place = across.level_of_design[:1], up.level_of_design[:1]
     traces.append(points(leader_name(summary), *place, _STAR, hoverinfo="skip"))
     return figure(traces, _levels(across.title, across.labels), _levels(up.title, up.labels), height=460)
