@@ -18,7 +18,8 @@ import sizing
 from sizing.reports.charts import theme
 from sizing.reports.wording import metric_scale, metric_title
 
-STYLE = f"""body {{ font-family: {theme.FONT}; color: {theme.INK}; max-width: 1300px; margin: 2em auto; padding: 0 1em }}
+STYLE = f"""body {{ font-family: {theme.FONT}; color: {theme.INK};
+  max-width: 1300px; margin: 2em auto; padding: 0 1em }}
 main {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(min(520px, 100%), 1fr)); gap: 1em 2em }}
 h2 {{ font-size: 1em }}"""
 
@@ -67,7 +68,13 @@ def redraw(folder: Path) -> Path:
     for sweep in sweeps:
         own_rows = sweep_rows(folder / "study.toml", sweep, known)
         figure = chart(sweep, own_rows, study.economics.currency)
-        plot = plotly.io.to_html(figure, full_html=False, include_plotlyjs=not sections, default_height="340px")
+        plot = plotly.io.to_html(
+            figure,
+            full_html=False,
+            include_plotlyjs=not sections,
+            default_height="340px",
+            config={"displayModeBar": False},
+        )
         sections.append(f"<section><h2>{html.escape(sweep['title'])}</h2>{plot}</section>")
         rows += own_rows
 

@@ -44,4 +44,5 @@ def analytic_year(site: Site, sample_year: int) -> Year:
         fleet.grid_is_open(study.grid, weather.steps),
         ambient_c(cell, weather)[0] if cell else 0.0,
         bands,
+        farms={},
     )

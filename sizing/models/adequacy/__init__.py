@@ -2,6 +2,6 @@
 
 - `tables` convolves units into capacity-in probability tables, and `farm` does so for turbines in one wind.
 - `diesels` says which sets run for each wanted rating, and with what probability.
-- `sums` holds the two compiled passes over a year: the battery's series, and the expectation.
+- `dispatch` runs the battery through the year, and `expectation` sums over the steps and the states.
 - `plant` joins them for one design.
 """

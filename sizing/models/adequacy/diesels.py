@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sizing.arrays import Floats, Ints
-from sizing.models.adequacy.tables import binomial, convolve, like_units, running_sums
+from sizing.models.adequacy.tables import Table, binomial, convolve, like_units, running_sums
 
 MOST_MIXES = 150
 """A plant with more mixes of sets than this starts them one by one in merit order."""
@@ -41,10 +41,8 @@ class Commitment(NamedTuple):
     """[option, type]"""
     tops_kw: Floats
     """[option, place]: the output at which each type in merit order, but the last, is full. Empty if sets share."""
-    capacity_kw: Floats
-    """The plant's capacity-in table, with its `running_sums`."""
-    chance_below: Floats
-    moment_below_kw: Floats
+    table: Table
+    """The capacity of the sets that are up."""
 
 
 @lru_cache(maxsize=64)
@@ -67,8 +65,7 @@ def commitment(plant: tuple[Sets, ...], by_merit: bool) -> Commitment:
         counts @ np.array([sets.rated_kw for sets in plant]),
         np.ascontiguousarray(counts),
         np.ascontiguousarray(tops_kw),
-        table.capacity_kw,
-        *running_sums(table),
+        table,
     )
 
 

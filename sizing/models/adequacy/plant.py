@@ -10,8 +10,9 @@ import numpy as np
 from sizing.arrays import Floats
 from sizing.models import fleet
 from sizing.models.adequacy.diesels import Commitment, Sets, commitment, merit_order
+from sizing.models.adequacy.dispatch import Rules, Steps, battery_series
+from sizing.models.adequacy.expectation import expectation
 from sizing.models.adequacy.farm import Bands, farm_table
-from sizing.models.adequacy.sums import Rules, Steps, battery_series, expectation
 from sizing.models.adequacy.tables import Table
 from sizing.models.fleet import Designs
 from sizing.models.lead_acid.series import follow_power
@@ -31,6 +32,8 @@ class Year(NamedTuple):
     link_is_open: Floats
     ambient_c: Floats | float
     bands: Bands
+    farms: dict[tuple[int, ...], Table]
+    """The tables worked out so far, by the counts of turbines."""
 
 
 class Series(NamedTuple):
@@ -67,8 +70,13 @@ class Plant:
         return self._availabilities.get(name, 1.0)
 
     def units(self, name: str) -> tuple[int, float]:
-        count, size = fleet.units(self.study, self.design, name)
-        return int(count[0]), float(size[0])
+        """Return the count of the named equipment, and the size of one unit."""
+        return self._units.get(name, (0, 0.0))
+
+    @cached_property
+    def _units(self) -> dict[str, tuple[int, float]]:
+        found = {name: fleet.units(self.study, self.design, name) for name in self.study.equipment()}
+        return {name: (int(count[0]), float(size[0])) for name, (count, size) in found.items()}
 
     @cached_property
     def steps(self) -> Steps:
@@ -85,8 +93,11 @@ class Plant:
 
     @cached_property
     def farm(self) -> Table:
-        names = [f"turbine.{name}" for name in self.study.turbine]
-        return farm_table(self.year.bands, [self.units(name)[0] for name in names], list(map(self.availability, names)))
+        names, known = [f"turbine.{name}" for name in self.study.turbine], self.year.farms
+        counts = tuple(self.units(name)[0] for name in names)
+        if counts not in known:
+            known[counts] = farm_table(self.year.bands, counts, [self.availability(name) for name in names])
+        return known[counts]
 
     @cached_property
     def sets(self) -> tuple[Sets, ...]:
