@@ -29,7 +29,7 @@ def _long_run(summary: Summary) -> Section:
     design = f"The design: {', '.join(purchases(summary['design'], summary['study']))}. {words.SCOPE}"
     downtimes_h = {name: case["downtime_h_per_year"] for name, case in words.cases(summary).items()}
     comparison: list[Block] = [
-        Table("The design, and without its storms or storage", *words.long_run_grid(summary), is_half=True),
+        Table("Each case", *words.long_run_grid(summary), is_half=True),
         Chart("Downtime in each case", _ranking(downtimes_h, "Design"), is_half=True),
     ]
     return Section("In the long run", [Headlines(headlines), design, *(comparison if len(downtimes_h) > 1 else [])])
@@ -46,7 +46,7 @@ def _tree(summary: Summary) -> Section:
 
 
 def _importance(summary: Summary) -> Section | None:
-    if not (rows := summary["importance"]):
+    if not (rows := summary["importance"]) or not summary["failure_frequency_per_year"]:
         return None
     names = [row["component"] for row in rows]
     traces = [

@@ -58,7 +58,7 @@ def _equipment(summary: Summary, name: str) -> str:
         return "Never fails"
     for row in summary["importance"]:
         if row["component"] == name:
-            return f"{counted(row['units'], 'unit')}, availability {nines(row['unit_availability'])}"
+            return f"{counted(row['units'], 'unit')}, each up {nines(row['unit_availability'])} of the time"
     return "None is installed"
 
 

@@ -13,10 +13,14 @@ from sizing.schema.base import Section
 from sizing.schema.study import Study
 from sizing.schema.synthesis import Compact
 from sizing.solvers.book import Book
+from sizing.solvers.genetic import polish
+from sizing.solvers.problem import BookProblem
 from sizing.synthesis.compact import compact_on_wind
 from sizing.synthesis.site import Site
 
 _Table = TypeVar("_Table", bound=Section)
+_TRUSTED_GAIN = 0.02
+"""The most, as a share of the first objective, that the polish may gain on a short list that is trusted."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Screening:
 
     def __init__(self, compact: Book, alternatives: Ints, full: Book) -> None:
         self.compact, self.full = compact, full
+        self.has_misled = False
+        """Whether the record has shown the short list to be poor, so that the search must be made in full."""
         ranked = compact.ranked(np.flatnonzero(compact.wind_excess == 0))
         most = full.study.search.short_list
         # The best design, other niches and a spread of the front go first; they get at most about half the places.
@@ -53,6 +59,22 @@ class Screening:
         self.short_list: Ints = compact.ids[rows[np.sort(np.unique(rows, return_index=True)[1])][:most]]
         if not len(self.short_list):  # Nothing is stable. The search still wants a design to start from.
             self.short_list = compact.ids[compact.ranked(np.arange(len(compact)))[:1]]
+
+    def try_on_record(self, problem: BookProblem) -> None:
+        """Simulate the short list and polish its best, which shows whether the profile can be trusted.
+
+        It cannot where a battery must bridge calms that the profile lacks: then no design of the list
+        is feasible, or the polish finds one that is much better.
+        """
+        book = self.full
+        listed = book.leader(problem.rows(book.space.indices(self.short_list), "Simulating the short list"))
+        if not book.is_feasible()[listed]:
+            self.has_misled = True
+            return
+        polish(problem, 2 * book.study.search.short_list)
+        rows = np.array([listed, book.leader(np.arange(len(book)))])
+        before, after = book.points(book.front_metrics[:1], rows)[:, 0]
+        self.has_misled = bool(before - after > _TRUSTED_GAIN * abs(after))
 
     def objectives(self) -> tuple[Floats, Floats]:
         """Return the short list's first objective on the profile and on the full record."""

@@ -61,6 +61,14 @@ def test_screening_finds_enumerations_cost_with_a_fraction_of_the_designs(enumer
             assert both[f"{metric}_x"].tolist() == pytest.approx(both[f"{metric}_y"].tolist(), rel=1e-9)
 
 
+def test_where_the_profile_lacks_the_calms_that_size_the_battery_the_search_is_made_in_full():
+    tables = {"diesel": {}, "limits": {"lole_h_per_year": {"max": 0}}}
+    tables["battery"] = {"capacity_kwh": {"min": 0, "max": 20_000, "step": 250}, "capital_cost_per_kwh": 350}
+    screened, whole = run("exact", SCREEN, **tables), run("exact", **tables)
+    assert screened.best.design == whole.best.design
+    assert screened.summary["search"]["covered_whole_space"]
+
+
 def test_the_compact_weather_keeps_the_records_mean_powers():
     site = build_site(study_of(search=SCREEN))
     compact = compact_weather(site)
