@@ -60,6 +60,7 @@ KINDS = {
         {"dispatch": {"strategy": ["load-following", "cycle-charging"], "setpoint_soc": [0.5, 0.8]}},
     ),
     "diesel only": lambda: _run(VILLAGE, {"diesel.big.count": [0, 1, 2]}),
+    "no supply": lambda: _run(VILLAGE, {"diesel.big.count": 0, "diesel.big.rated_kw": [50, 100]}),
     "one design": lambda: _run(VILLAGE),
     "infeasible": lambda: _run(ISLAND, FEW_SIZES, {"limits.capital_cost": {"max": 1}}),
     "unstable": lambda: _run(ISLAND, {"turbine.mill.count": [2, 3], "stability.max_wind_kw_per_diesel_kw": 0.1}),

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def run_page(result: "Result") -> str:
     summary, scripts = result.summary, None
     sections: list[Section | None] = [recommendation(result)]
-    if result.leader and len(result.designs) > 1:
+    if result.leader and result.leader["metrics"]["lcoe_per_kwh"] is not None and len(result.designs) > 1:
         space = DesignSpace(result)
         scripts = explorer(space)
         sections += [trade_offs(space, scripts.data["count"]), design_space(space)]

@@ -80,11 +80,14 @@ def _headlines(summary: Summary) -> Headlines | None:
         f"of {len(cases):,} cases",
     )
     wins = sum(bool(case["best"]) and case["best"]["design"] == base["design"] for case in cases)
-    holds = [case for case in cases if case["base_design"] and case["base_design"]["feasible"]]
+    judged = [case for case in cases if case["base_design"]]
+    holds = [case for case in judged if case["base_design"]["feasible"]]
+    others = f"The choices or the screen of {len(cases) - len(judged):,} more rule it out"
+    unchanged = others if len(judged) < len(cases) else "With its sizes unchanged"
     items = [
         Headline(METRICS[objective].label, number(base["metrics"][objective] * scale, 3), unit, "In the base case"),
         Headline("The base design wins", f"{wins:,}", of_all, "Elsewhere another is better, or none is feasible"),
-        Headline("It meets the limits in", f"{len(holds):,}", of_all, "With its sizes unchanged"),
+        Headline("It meets the limits in", f"{len(holds):,}", f"of {len(judged):,} cases", unchanged),
     ]
     if regrets := [case["regret"] for case in holds if case["regret"] is not None]:
         worst = number(max(*regrets, 0) * scale, 2)

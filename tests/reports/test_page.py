@@ -49,6 +49,7 @@ def unpacked(array):
         ("diesel only", "Build 1 × 100 kW diesel (big).", ["Recommendation", *SPACE, *DESIGN]),
         ("one design", "Build 2 × 100 kW diesel (big).", ["Recommendation", *DESIGN]),
         ("infeasible", "No design meets the limits. The nearest is", ["Finding", *SPACE, *DESIGN]),
+        ("no supply", "No design serves any load.", ["Finding", "Operation", "Inputs"]),
         ("unstable", "No design passes the stability screen.", ["Finding", "Inputs"]),
         ("stopped", "The run stopped early.", ["Finding", *SPACE, "Inputs"]),
         ("stopped at once", "The run stopped before any design was simulated.", ["Finding", "Inputs"]),

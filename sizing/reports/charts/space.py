@@ -20,7 +20,7 @@ _MOST_POINTS = 20_000
 _STAR = {"symbol": "star", "size": 17, "color": theme.ORANGE, "line": {"color": theme.INK, "width": 1}}
 _REGIONS: dict[int, tuple[str, str, dict[str, Any]]] = {
     INFEASIBLE: ("Breaks a limit", "#e3e6e9", {"symbol": "x-thin", "line": {"color": theme.SLATE, "width": 1.2}}),
-    UNEXPLORED: ("Not tried", "white", {"symbol": "circle-open", "color": theme.GREY, "size": 5}),
+    UNEXPLORED: ("Not tried", "white", {"color": theme.GREY, "size": 3}),
     UNSTABLE: ("Unstable", "#fbdcc6", {"symbol": "triangle-up", "color": theme.RED}),
 }
 

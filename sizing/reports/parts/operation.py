@@ -25,6 +25,7 @@ def operation(result: "Result") -> Section | None:
     averaged = " Shorter steps are averaged to hours; hourly.csv has each." * (len(result.hourly) > HOURS_PER_YEAR)
     week = f"It opens on the week with the most {hardest}. Drag to zoom.{averaged}"
     month = "Wind and solar count all that they could give. What nothing can use or store is dumped."
+    month *= bool(as_saved(result.hourly["dumped_kw"]).any())
     return Section(
         "Operation",
         [

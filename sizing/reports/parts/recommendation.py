@@ -39,6 +39,8 @@ def lead(result: "Result") -> str:
     if summary["status"] == "partial":
         standing = "best design" if summary["best"] else "nearest to feasible"
         return f"The run stopped early. The {standing} so far is {bought}."
+    if leader["metrics"]["lcoe_per_kwh"] is None:
+        return "No design serves any load."
     return f"Build {bought}." if summary["best"] else f"No design meets the limits. The nearest is {bought}."
 
 
