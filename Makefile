@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs
+.PHONY: run test test-wheel lint docs
 
 run: .venv/installed
 	test -f starter/study.toml || $(BIN)/sizing init starter
@@ -9,6 +9,9 @@ run: .venv/installed
 
 test: lint
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+test-wheel:
+	$(PYTHON) .ci/try_install.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

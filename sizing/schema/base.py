@@ -1,6 +1,7 @@
 """What all tables of the study file share."""
 
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, model_validator
@@ -38,6 +39,15 @@ class Section(BaseModel):
     """A table of the study file."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Keep the tighter of a key's own bound and its type's. pydantic would keep whichever came last."""
+        for field in cls.model_fields.values():
+            for bound, tightest in (("ge", max), ("le", min)):
+                if same := [rule for rule in field.metadata if hasattr(rule, bound)]:
+                    others = [rule for rule in field.metadata if not hasattr(rule, bound)]
+                    field.metadata = [*others, tightest(same, key=attrgetter(bound))]
 
     def faults(self) -> Iterator[Fault]:
         """Yield what is wrong between keys that are each valid alone."""

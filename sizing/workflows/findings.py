@@ -69,6 +69,14 @@ def _of_sampling(search: Search) -> Iterator[str]:
         yield f"reliability.years covers only the first {len(search.sample)} of {weather_years} weather years."
     if book.sampler.is_random and len(search.sample) == 1:
         yield "One sample year gives no standard errors. Raise reliability.years, or leave it out."
+    extremes = [
+        name for name in (*book.study.search.objectives, *book.study.limits) if METRICS[name].needs == "frequency"
+    ]
+    if extremes and book.sampler.is_random:
+        yield (
+            f"{extremes[0]} is that of a year's worst step, which with random failures is often a collapse. "
+            "Limit insecure_fraction instead, with the bounds in [stability]."
+        )
     if reliability.method != "chronological" and book.study.battery:
         yield (
             f"The {reliability.method} method is optimistic with a battery: it does not see that the battery "

@@ -1,0 +1,36 @@
+"""Time the `sizing` command as a user would run it. Peak memory needs a POSIX system."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any, NamedTuple
+
+
+class Timed(NamedTuple):
+    seconds: float
+    peak_mb: float
+    output: str
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return json.loads(self.output)
+
+
+def timed(*arguments: str) -> Timed:
+    start_s = time.perf_counter()
+    with subprocess.Popen([sys.executable, "-m", "sizing", *arguments], stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    return Timed(time.perf_counter() - start_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output)
+
+
+def timed_run(study: str, *settings: str, repeats: int = 3, flags: tuple[str, ...] = ()) -> Timed:
+    """Return the fastest of some runs. With more than one, the first warms the compile cache."""
+    runs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as out:
+            runs.append(timed("run", study, "--json", "--out", out, *flags, *(f"--set={text}" for text in settings)))
+    return min(runs)

@@ -1,0 +1,100 @@
+"""Speed beside Microgrids.py in the same run: python benchmarks/speed.py benchmarks/ouessant.toml"""
+
+import sys
+import tempfile
+import timeit
+from pathlib import Path
+from typing import Any
+
+import microgrids
+import numpy as np
+from command import timed, timed_run
+
+import sizing
+from sizing.solvers.evaluators import evaluate
+from sizing.solvers.space import Space
+from sizing.synthesis.site import build_site
+
+DYNAMIC = {
+    "stability.load_step_fraction": 0.1,
+    "stability.load_rejection_fraction": 0.2,
+    "stability.wind_drop_fraction": 0.3,
+    "stability.unit_trip": True,
+    "limits.insecure_fraction.max": 0.5,
+}
+
+
+def peer_s(path: str) -> float:
+    """Return what Microgrids.py takes for one design-year on the study's data, without failures or reserve."""
+    year = build_site(sizing.load_study(path)).record
+    wind_kw = next(iter(year.turbine_kw.values()))[0]
+    grid = microgrids.Microgrid(
+        microgrids.Project(25, 0.05, 1.0),
+        year.load_kw[0],
+        microgrids.DispatchableGenerator(2000, 0.033, 0.24, 1.0, 400, 0.02, 30_000),
+        microgrids.Battery(2000, 350, 10, 15, 3000),
+        {
+            "pv": microgrids.Photovoltaic(1500, year.solar_kw_per_kwp[0], 1200, 20, 25),
+            "wind": microgrids.WindPower(1800, wind_kw / wind_kw.max(), 3500, 100, 25),
+        },
+    )
+    return min(timeit.repeat(grid.simulate, number=5, repeat=10)) / 5
+
+
+def kernel_s(path: str, settings: dict[str, Any]) -> float:
+    """Return one core's time for a design-year, over all the study's designs, with packing and the draw of outages."""
+    site = build_site(sizing.load_study(path, settings))
+    space = Space(site.study)
+    designs = space.designs(np.arange(space.size))
+    return min(timeit.repeat(lambda: evaluate(site, designs, np.arange(1)), number=1, repeat=5)) / space.size
+
+
+def more_types(path: str, kind: str, count: int) -> dict[str, Any]:
+    """Add fixed types of equipment, each a single smaller unit, until there are so many."""
+    first = next(iter(getattr(sizing.load_study(path), kind).values()))
+    keys = {name: getattr(first, name) for name in first.model_fields_set} | {"count": 1}
+    return {f"{kind}.t{n}": keys | ({"rated_kw": 40 * n} if kind == "diesel" else {}) for n in range(1, count)}
+
+
+def main(path: str) -> None:
+    peer = peer_s(path)
+    print(f"Microgrids.py: {peer * 1e3:.1f} ms a design-year\n\nKernel, one core")
+    for name, settings in {
+        "plain": {},
+        "with frequency limits": DYNAMIC,
+        "kept secure by dispatch": DYNAMIC | {"stability.keep_secure": True},
+        "cycle charging": {"dispatch.strategy": "cycle-charging"},
+        "10-minute step": {"dispatch.step_minutes": 10},
+        "10 turbine types": more_types(path, "turbine", 10),
+        "2 diesel types": more_types(path, "diesel", 2),
+        "10 diesel types": more_types(path, "diesel", 10),
+    }.items():
+        seconds = kernel_s(path, settings)
+        print(f"  {name}: {seconds * 1e6:.1f} µs a design-year, {peer / seconds:,.0f} × the peer")
+
+    print("\nWhole command, all cores, with page and workbook")
+    fixed = ['search.method="enumerate"', "reliability.years=100"]
+    for name, changes in {
+        "100 years": [],
+        "100 years, with frequency limits": [f"{key}={str(value).lower()}" for key, value in DYNAMIC.items()],
+        "10 years": ["reliability.years=10"],
+        "10 years, ten times the designs": ["reliability.years=10", "battery.capacity_kwh={min=0,max=5976,step=24}"],
+    }.items():
+        run = timed_run(path, *fixed, *changes)
+        lanes = (
+            run.summary["designs"]["evaluated"]
+            * run.summary["best" if run.summary["best"] else "nearest"]["sample_years"]
+        )
+        print(
+            f"  {name}: {lanes:,} design-years in {run.seconds:.2f} s, {peer * lanes / run.seconds:,.0f} × the peer, {run.peak_mb:.0f} MB"
+        )
+    print(f"  100 years, --no-report: {timed_run(path, *fixed, flags=('--no-report',)).seconds:.2f} s")
+
+    with tempfile.TemporaryDirectory() as folder:
+        timed("init", folder)
+        print(f"  starter study: {timed_run(str(Path(folder, 'study.toml'))).seconds:.2f} s")
+    print(f"  --help: {min(timed('--help') for _ in range(5)).seconds:.2f} s")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

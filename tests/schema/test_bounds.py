@@ -1,0 +1,32 @@
+"""Every bound that a key declares must be in force, whatever bounds its type brings along."""
+
+import ast
+import importlib
+from pathlib import Path
+
+import pytest
+
+import sizing.schema
+
+JSON_NAMES = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+
+
+def declared_bounds():
+    for file in sorted(Path(sizing.schema.__file__).parent.glob("*.py")):
+        for table in ast.parse(file.read_text(encoding="utf-8")).body:
+            for line in table.body if isinstance(table, ast.ClassDef) else ():
+                if isinstance(line, ast.AnnAssign) and isinstance(line.value, ast.Call):
+                    bounds = {
+                        word.arg: ast.unparse(word.value) for word in line.value.keywords if word.arg in JSON_NAMES
+                    }
+                    yield from [(file.stem, table.name, line.target.id, bounds)] if bounds else ()
+
+
+@pytest.mark.parametrize(("module", "table", "key", "bounds"), list(declared_bounds()))
+def test_a_declared_bound_is_in_force(module, table, key, bounds):
+    names = vars(importlib.import_module(f"sizing.schema.{module}"))
+    schema = names[table].model_json_schema()["properties"][key]
+    in_force = schema | schema.get("anyOf", [{}])[0]
+    assert {name: in_force[JSON_NAMES[name]] for name in bounds} == {
+        name: eval(text, names) for name, text in bounds.items()
+    }
