@@ -47,9 +47,7 @@ def staged(path: str) -> None:
         row for row in range(len(large)) if large.space.describe(large.ids[row]) == run.summary["best"]["design"]
     )
     regret = large.value(COST)[row] / large.value(COST)[large.leader(np.arange(len(large)))] - 1
-    print(
-        f"Staged sampling: {run.seconds:.1f} s; under 2,000 years each, its design costs {regret:.3%} more than the best"
-    )
+    print(f"Staged sampling: {run.seconds:.1f} s; under 2,000 years each, its design costs {regret:.3%} above the best")
 
 
 def million(path: str) -> None:
@@ -98,9 +96,7 @@ def coverage(_: str) -> None:
     covered = np.mean([book.interval(OUTAGE)[0] <= exact_h <= book.interval(OUTAGE)[1] for book in books])
     by_error = np.mean([abs(book.value(OUTAGE) - exact_h) <= 1.96 * book.error(OUTAGE) for book in books])
     passed = np.mean([len(village(seed, exact_h * 0.999).front()) for seed in range(COVERAGE_SEEDS)])
-    print(
-        f"Over {COVERAGE_SEEDS} seeds, the 95 % interval covers the exact value in {covered:.1%}, ± 1.96 errors in {by_error:.1%}"
-    )
+    print(f"The 95 % interval covers the exact value in {covered:.1%} of seeds, ± 1.96 errors in {by_error:.1%}")
     print(f"A design 0.1 % past its limit is reported as meeting it in {passed:.1%}")
 
 

@@ -86,7 +86,8 @@ def main(path: str) -> None:
             * run.summary["best" if run.summary["best"] else "nearest"]["sample_years"]
         )
         print(
-            f"  {name}: {lanes:,} design-years in {run.seconds:.2f} s, {peer * lanes / run.seconds:,.0f} × the peer, {run.peak_mb:.0f} MB"
+            f"  {name}: {lanes:,} design-years in {run.seconds:.2f} s, "
+            f"{peer * lanes / run.seconds:,.0f} × the peer, {run.peak_mb:.0f} MB"
         )
     print(f"  100 years, --no-report: {timed_run(path, *fixed, flags=('--no-report',)).seconds:.2f} s")
 

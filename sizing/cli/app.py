@@ -1,5 +1,7 @@
 """The `sizing` command. Each command imports its work only when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -58,6 +60,9 @@ def _options(
 def main() -> None:
     # Our calls to BLAS are many and short, so its threads cost more than they save. numpy reads this on import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly all objects come from imports and live to the end, so searching them for cycles is wasted time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A legacy console cannot show every sign.
             stream.reconfigure(errors="replace")

@@ -60,12 +60,12 @@ def print_simulation(summary: Summary) -> None:
 
 
 def print_sensitivity(summary: Summary) -> None:
-    objective = summary["objectives"][0]
+    objective, base = summary["objectives"][0], summary["base"]["best"]
     unit, rows = metric_unit(objective, summary["currency"]), []
     for case in [summary["base"], *summary["cases"]]:
         best, kept = case["best"], case["base_design"]
-        same = best and case["values"] and best["design"] == (summary["base"]["best"] or {}).get("design")
-        bought = "none is feasible" if not best else "as the base" if same else _bought(best, summary)
+        same = best and case["values"] and base and best["purchases"] == base["purchases"]
+        bought = "none is feasible" if not best else "as the base" if same else "\n".join(best["purchases"])
         keeping = metric_text(kept, objective) + ("" if kept["feasible"] else "\nbreaks a limit") if kept else "–"
         changed = "\n".join(f"{path} = {value}" for path, value in case["values"].items()) or "Base"
         rows.append([changed, bought, metric_text(best, objective) if best else "–", keeping])
@@ -73,10 +73,6 @@ def print_sensitivity(summary: Summary) -> None:
     shown = table(["Case", "Best design", f"Best\n{unit}", f"Base design\n{unit}"], rows)
     shown.show_lines = True
     out.print(shown)
-
-
-def _bought(design: Summary, summary: Summary) -> str:
-    return "\n".join(purchases(design["design"], summary["study"]))
 
 
 def _print_metrics(summary: Summary, designs: dict[str, Summary], metrics: list[str]) -> None:

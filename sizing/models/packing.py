@@ -24,7 +24,7 @@ ABSENT = ""
 """The name of equipment that only fills a place which the kernel expects."""
 
 # Rounding must not count as lost load. These are shares of the greatest power in a lane's sums.
-_TOLERANCE = {np.float32: 2e-6, np.float64: 1e-11}
+_TOLERANCE: dict[Any, float] = {np.float32: 2e-6, np.float64: 1e-11}
 
 
 def equipment_names(study: Study) -> list[str]:
@@ -148,7 +148,7 @@ def is_plain(study: Study) -> bool:
         len(study.turbine) <= 1
         and len(study.diesel) <= 1
         and study.grid is None
-        and dispatch.strategies == ("load-following",)
+        and {*dispatch.strategies} <= {"load-following", "cycle-charging"}
         and dispatch.max_renewable_share == 1
         and not any(d.min_run_h > dispatch.step_h or d.start_failure_probability for d in study.diesel.values())
         and not (stability.keep_secure or stability.fault_duration_s)

@@ -1,5 +1,7 @@
 """From a year's physical totals to the metrics."""
 
+from typing import Any
+
 import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, Floats
@@ -41,7 +43,7 @@ def compute_metrics(study: Study, designs: Designs, totals: Totals) -> dict[str,
     imported_co2_kg = totals["imported_kwh"] * (study.grid.co2_kg_per_kwh if study.grid else 0)
     firm_share = (over_diesels("kwh") + totals["imported_kwh"]) / served_kwh
 
-    found = {metric: totals[total] for metric, total in _AS_THEY_ARE.items() if total in totals} | {
+    found: dict[str, Any] = {metric: totals[total] for metric, total in _AS_THEY_ARE.items() if total in totals} | {
         "lcoe_per_kwh": np.where(serves, npc / annuity_factor(study.economics) / served_kwh, np.inf),
         "npc": npc,
         "capital_cost": sum((outlay.capital for outlay in components), zero),

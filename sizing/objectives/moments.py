@@ -52,9 +52,9 @@ def summarise(totals: Totals, weather_years: int, is_random: bool) -> Moments:
         values = (values - values.mean(axis=2, keepdims=True)) / np.sqrt(years * (years - 1))
         values[:, -1] *= np.sqrt(strata)
     spreads = values.transpose(0, 2, 1)
-    return Moments(
-        names, means, (np.linalg.qr(spreads, mode="r") if years > len(names) else spreads).astype(np.float32)
-    )
+    if years > len(names):
+        spreads = np.asarray(np.linalg.qr(spreads, mode="r"))
+    return Moments(names, means, spreads.astype(np.float32))
 
 
 def estimate(study: Study, designs: Designs, moments: Moments) -> tuple[Floats, Floats]:

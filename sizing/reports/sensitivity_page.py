@@ -13,7 +13,6 @@ from sizing.reports.wording import (
     metric_text,
     metric_unit,
     number,
-    purchases,
     setting_text,
 )
 from sizing.schema.metrics import METRICS
@@ -60,7 +59,7 @@ def _lead(summary: Summary) -> str:
             f"{metric_unit(objective, summary['currency'])}."
         )
     if base := summary["base"]["best"]:
-        texts.append(f"The base design is {listed(purchases(base['design'], summary['study']))}.")
+        texts.append(f"The base design is {listed(base['purchases'])}.")
     return " ".join(texts) if base else " ".join([*texts, "The study as it stands has no feasible design."])
 
 
@@ -79,7 +78,7 @@ def _headlines(summary: Summary) -> Headlines | None:
         metric_scale(objective),
         f"of {len(cases):,} cases",
     )
-    wins = sum(bool(case["best"]) and case["best"]["design"] == base["design"] for case in cases)
+    wins = sum(bool(case["best"]) and case["best"]["purchases"] == base["purchases"] for case in cases)
     judged = [case for case in cases if case["base_design"]]
     holds = [case for case in judged if case["base_design"]["feasible"]]
     others = f"The choices or the screen of {len(cases) - len(judged):,} more rule it out"
@@ -100,17 +99,12 @@ def _winners(summary: Summary) -> Table:
     won = [charts.letter_of(case, lettered) for case in summary["cases"]]
     base = charts.letter_of(summary["base"], lettered)
     rows = [
-        [letter + " (base)" * (letter == base), ", ".join(_described(design, summary)), str(won.count(letter))]
+        [letter + " (base)" * (letter == base), ", ".join(design), str(won.count(letter))]
         for letter, design in lettered.items()
     ]
     return Table(
         "", ["Design", "What to build", "Cases won"], rows, text_columns=2, marked_row=0 if base in lettered else None
     )
-
-
-def _described(design: Summary, summary: Summary) -> list[str]:
-    dispatch = [setting_text(value) for path, value in design.items() if path.startswith("dispatch.")]
-    return [*purchases(design, summary["study"]), *dispatch]
 
 
 def _cases(summary: Summary) -> Table:

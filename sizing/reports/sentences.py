@@ -17,8 +17,9 @@ def coverage(summary: Summary) -> str:
         tried = f"Tried all {designs['total']:,} designs" + (
             f", of which {unstable:,} are unstable" if unstable else ""
         )
-    elif "screening" in summary:
-        tried += f", after ranking {summary['screening']['screened']:,} on a compact profile"
+    elif (screening := summary.get("screening")) and not screening["has_misled"]:
+        tried += f", after ranking {screening['screened']:,} on a compact profile"
+        tried += f" (rank correlation {number(screening['rank_correlation'], 2)})"
     elif search["method"] == "genetic":
         tried += " in a genetic search"
     feasible = f"{designs['feasible']:,} {'is' if designs['feasible'] == 1 else 'are'} feasible"

@@ -55,7 +55,7 @@ class Reliability(Section):
     wind_bands: Whole = key(4, "Analytic methods: classes of speed from cut-in to rated.", ge=1, le=200)
 
     def idle_keys(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         if self.years is not None:
             found |= idle(["precision", "max_years"], "years fixes the sample")
         if self.method == "chronological":
@@ -83,14 +83,18 @@ class Search(Section):
     short_list: Whole = key(100, "How many designs go on from it to the full record.", ge=2, le=100_000)
     alternatives: Whole = key(0, "How many clearly different good designs to list.", ge=0, le=20)
     alternatives_within: Positive = key(0.05, "They are within this share of the best first objective.", le=1)
-    niche_radius: Positive = key(0.25, "They lie at least this far apart, with each size's range counted as 1.", le=1)
+    niche_radius: Positive = key(
+        0.25,
+        "They lie at least this far apart, with each size's range counted as 1. Unset, it narrows to 0.1 if too few are found.",
+        le=1,
+    )
 
     def faults(self) -> Iterator[Fault]:
         if len(set(self.objectives)) < len(self.objectives):
             yield "objectives", "names a metric twice. Name each once"
 
     def idle_keys(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         if self.method == "enumerate":
             found |= idle(["population", "max_designs"], "the method is enumerate")
         if self.screen == "none":

@@ -1,7 +1,6 @@
 """A size is a number, a list or a range. Lists and ranges are searched."""
 
 import math
-from numbers import Real
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -38,11 +37,11 @@ def _size_type(whole: bool, highest: float) -> tuple[Any, ...]:
     kind = "a whole number" if whole else "a number"
 
     def number(value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
             raise ValueError(f"must be {kind}, a list of them, or {{ min = .., max = .., step = .. }}")
-        if not 0 <= float(min(value, 1e300)) <= highest or (whole and value % 1):  # type: ignore[type-var]
+        if not 0 <= value <= highest or (whole and value % 1):
             raise ValueError(f"must be {kind} from 0 to {highest:,.0f}")
-        return int(float(value)) if whole else float(value)
+        return int(value) if whole else float(value)
 
     def span(table: dict[str, Any]) -> Range:
         table = {"step": 1, **table} if whole else table

@@ -137,7 +137,7 @@ class Study(Section):
                 yield f"turbine.{name}.hub_height_m", "is not above wind.roughness_m. Give both in metres"
 
     def idle_keys(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for name in self.equipment():
             if self.storms is None:
                 found |= idle([f"{name}.storm_mttf_h", f"{name}.storm_mttr_h"], "there is no [storms]")

@@ -37,7 +37,7 @@ _REMEDIES = {
 
 def validate(tables: Mapping[str, Any]) -> tuple[Study | None, list[str]]:
     """Return the study and its faults. With faults, the study is only what could be made of the rest."""
-    tables, faults, patched = as_tables(tables), {}, set[str]()
+    tables, faults, patched = as_tables(tables), dict[str, str](), set[str]()
     for _ in range(_ROUNDS):
         try:
             study = Study.model_validate(tables, context=KEYS_ONLY)

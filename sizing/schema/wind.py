@@ -12,9 +12,7 @@ _RHYTHM = ("autocorrelation", "daily_swing", "peak_hour")
 class Wind(Series):
     """The wind: a record, or the statistics from which each sample year's wind is drawn."""
 
-    height_m: Positive | None = key(
-        None, "The height of the speeds, where the file does not state it.", le=500
-    )
+    height_m: Positive | None = key(None, "The height of the speeds, where the file does not state it.", le=500)
     shear_exponent: Number = key(1 / 7, "The power law's exponent.", ge=0, le=1)
     roughness_m: Positive | None = key(None, "Roughness length; selects the logarithmic law.", le=3)
     scale: Positive = key(1.0, "Multiplies the speeds.", le=10)
@@ -31,9 +29,7 @@ class Wind(Series):
         "Counts or shares by speed class: one list for the year, four for the seasons "
         "(December to February first) or twelve for the months.",
     )
-    histogram_edges_m_s: tuple[NonNegative, ...] | None = key(
-        None, "The classes' edges, one more than classes."
-    )
+    histogram_edges_m_s: tuple[NonNegative, ...] | None = key(None, "The classes' edges, one more than classes.")
     autocorrelation: Fraction = key(0.85, "Correlation between one hour's speed and the next.", le=0.995)
     daily_swing: Fraction = key(0.25, "Amplitude of the daily cycle, over the mean.", le=0.6)
     peak_hour: Number = key(15.0, "The windiest time of day.", ge=0, le=24)
@@ -73,9 +69,7 @@ class Wind(Series):
     def idle_keys(self) -> dict[str, str]:
         found = super().idle_keys()
         if self.is_measured:
-            found |= idle(
-                ["weibull_shape", "calm_fraction", *_RHYTHM], "the record sets the wind's statistics"
-            )
+            found |= idle(["weibull_shape", "calm_fraction", *_RHYTHM], "the record sets the wind's statistics")
         else:
             found |= idle([*self.reading_keys(), "synthetic"], "the wind is not read from a file")
         if self.seasonal_histograms is None:

@@ -49,9 +49,9 @@ class Book:
         if len(new):
             self.ids = np.append(self.ids, new)
             self.wind_excess = np.append(self.wind_excess, wind_excess(self.study, self.space.designs(new)))
-            self.first_year, self.years, self.is_doubtful = (
-                np.pad(column, (0, len(new))) for column in (self.first_year, self.years, self.is_doubtful)
-            )
+            self.first_year = np.append(self.first_year, np.zeros_like(new))
+            self.years = np.append(self.years, np.zeros_like(new))
+            self.is_doubtful = np.append(self.is_doubtful, np.zeros(len(new), bool))
             self._estimates = np.pad(self._estimates, [(0, 0), (0, 0), (0, len(new))], constant_values=np.nan)
         order = np.argsort(self.ids, kind="stable")
         return order[np.searchsorted(self.ids, ids, sorter=order)]

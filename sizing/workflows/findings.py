@@ -7,7 +7,7 @@ import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR
 from sizing.objectives.limits import Bound
-from sizing.reports.wording import number
+from sizing.reports.wording import number, size_label
 from sizing.schema.metrics import METRICS
 from sizing.solvers.book import Book
 from sizing.solvers.search import Search
@@ -55,7 +55,7 @@ def warnings(search: Search, leader: int | None) -> list[str]:
     if not search.is_complete:
         found.insert(0, "The run was interrupted: these results are partial and unconfirmed. --resume goes on.")
     if leader is not None:
-        found += [*_of_edges(search.book, leader), *_of_confidence(search, leader)]
+        found += [*_of_edges(search.book, leader), *_of_confidence(search, leader), *_of_niches_and_screen(search)]
     return found
 
 
@@ -89,7 +89,30 @@ def _of_edges(book: Book, leader: int) -> Iterator[str]:
     for path in book.space.searched_paths:
         is_bought = design.get(path.replace(".rated_kw", ".count"), 0) != 0
         if path not in (STRATEGY, SETPOINT) and is_bought and design[path] == book.space.values[path][-1]:
-            yield f"{path} = {number(design[path], 8)} is the upper edge of its range. A larger size may be better."
+            label, unit = size_label(path)
+            size = f"{number(design[path], 8)} {unit}".strip()
+            yield f"{label}: {size} is the upper edge of the range searched. More may be better; widen {path}."
+
+
+def _of_niches_and_screen(search: Search) -> Iterator[str]:
+    settings = search.book.study.search
+    if search.is_complete and len(search.alternatives) < settings.alternatives:
+        yield (
+            f"Only {len(search.alternatives)} of {settings.alternatives} clearly different designs were found. "
+            "Raise search.alternatives_within, or lower search.niche_radius."
+        )
+    if search.screening and search.screening.has_misled:
+        yield "The compact profile ranked the designs badly, so the search was made in full. Remove search.screen."
+
+
+def of_cross_check(book: Book, in_time: Book) -> Iterator[str]:
+    """Say which limits an analytic method's winner breaks when it is simulated through time."""
+    for bound in book.bounds:
+        if in_time.excess(bound)[0] > 0:
+            yield (
+                f"Simulated chronologically, this design has {bound.metric} = "
+                f"{number(in_time.value(bound.metric)[0], 3)}, which breaks its limit of {number(bound.value, 6)}."
+            )
 
 
 def _of_confidence(search: Search, leader: int) -> Iterator[str]:
@@ -99,7 +122,7 @@ def _of_confidence(search: Search, leader: int) -> Iterator[str]:
     loss_h = book.value("lole_h_per_year")[leader]
     is_guarded = book.study.economics.lost_load_cost_per_kwh or any(METRICS[name].is_loss for name in book.study.limits)
     if loss_h > _NOTABLE_LOSS_H and not is_guarded:
-        yield f"Load goes unserved for {number(loss_h, 3)} h a year, and nothing limits that. Set limits.lole_h_per_year."
+        yield f"Load goes unserved for {number(loss_h, 3)} h a year, with no limit on that. Set limits.lole_h_per_year."
     for bound in book.bounds if book.sampler.is_random else ():
         if bound.is_upper and bound.value == 0 and METRICS[bound.metric].is_loss:
             yield f"No sample can prove that {bound.metric} is 0. None was seen in {book.years[leader]:,} years."

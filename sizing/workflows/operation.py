@@ -53,7 +53,7 @@ class Operation:
         for index, label in enumerate(book.site.year_labels[: len(self.sample)]):
             totals = {name: values[:, index :: book.sampler.weather_years] for name, values in self.totals.items()}
             values, errors = estimate(book.study, self.designs, summarise(totals, 1, book.sampler.is_random))
-            metrics = {}
+            metrics: dict[str, float] = {}
             for name in _BY_YEAR:
                 place = book.metric_names.index(name)
                 metrics |= {name: values[place, 0], f"{name}_se": errors[place, 0]}

@@ -82,6 +82,7 @@ def _add_operation(
     if method != "chronological":
         books["chronological"] = comparisons.under_method(book, leader, "chronological"), 0
         in_time = Operation.of(*books["chronological"])
+        summary["warnings"] += findings.of_cross_check(book, in_time.book)
         summary["methods"] = {name: design_entry(*place) for name, place in books.items()}
     if compare:
         summary["methods"] = comparisons.compare_methods(book, leader, books)

@@ -51,6 +51,7 @@ def screening(found: "Screening") -> tuple[dict[str, Any], dict[str, Any]]:
         "days": found.full.study.search.screen_days,
         "screened": len(found.compact),
         "short_list": len(found.short_list),
+        "has_misled": found.has_misled,
         "rank_correlation": ranks.corr().iloc[0, 1] if len(full) > 1 else None,
     }
     return figures, {"compact": compact, "full": full}

@@ -11,6 +11,8 @@ from sizing.errors import InputError
 from sizing.models.fleet import Designs
 from sizing.reports.plain_files import plain
 from sizing.reports.sensitivity_result import SensitivityResult
+from sizing.reports.wording import purchases, setting_text
+from sizing.schema.resolved import resolved_tables
 from sizing.schema.study import Study
 from sizing.schema.validation import as_tables, with_values
 from sizing.solvers.book import Book, direction
@@ -76,6 +78,9 @@ def _case(site: Site, values: dict[str, Any], engine: Engine, base: Designs | No
     book, front = search.book, search.front()
     best = design_entry(book, front[0]) if len(front) else None
     warnings = findings.warnings(search, int(front[0]) if len(front) else None)
+    if best:  # A case may change the turbine, which a design's sizes do not show.
+        dispatch = [setting_text(value) for path, value in best["design"].items() if path.startswith("dispatch.")]
+        best["purchases"] = [*purchases(best["design"], resolved_tables(site.study)), *dispatch]
     design = book.space.designs(book.ids[front[:1]]) if best else None
     kept = _kept(search, base if values else design)
     objective = book.front_metrics[0]
@@ -112,7 +117,7 @@ def _flattened(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 def _cases(listed: dict[str, list[Any]], is_grid: bool) -> list[dict[str, Any]]:
     if not listed:
         raise InputError(
-            'Nothing to vary. Add --vary "economics.fuel_price_per_l=[1.0, 2.0]", or list values in [sensitivity.values]'
+            'Nothing to vary. Add --vary "economics.fuel_price_per_l=[1.0, 2.0]", or fill in [sensitivity.values]'
         )
     lengths = [len(values) for values in listed.values()]
     if (count := np.prod(lengths, dtype=float) if is_grid else sum(lengths)) > MAX_CASES:
@@ -124,7 +129,7 @@ def _cases(listed: dict[str, list[Any]], is_grid: bool) -> list[dict[str, Any]]:
 
 def _studies(study: Study, cases: list[dict[str, Any]]) -> list[Study]:
     """Check every case before the first is run."""
-    studies, faults = [], {}
+    studies, faults = [], dict[str, None]()
     for case in cases:
         try:
             studies.append(with_values(study, case))

@@ -40,10 +40,11 @@ def totals(*changes, real=np.float64, rows=slice(None, None, 7), years=(0, 1, 2)
 
 
 @pytest.mark.parametrize("real", [np.float32, np.float64])
-def test_the_plain_and_the_full_step_agree_to_the_last_bit(monkeypatch, real):
-    plain = totals(ISLAND_SIZES, ALL_FAIL, DISTURBED, real=real)
+@pytest.mark.parametrize("changes", [DISTURBED, {"dispatch.strategy": ["load-following", "cycle-charging"]}])
+def test_the_plain_and_the_full_step_agree_to_the_last_bit(monkeypatch, real, changes):
+    plain = totals(ISLAND_SIZES, ALL_FAIL, changes, real=real)
     monkeypatch.setattr(packing, "is_plain", lambda study: False)
-    np.testing.assert_equal(totals(ISLAND_SIZES, ALL_FAIL, DISTURBED, real=real), plain)
+    np.testing.assert_equal(totals(ISLAND_SIZES, ALL_FAIL, changes, real=real), plain)
 
 
 def test_single_precision_errs_far_less_than_sampling_does():

@@ -143,11 +143,11 @@ ELSEWHERE = {
     "battery.topology",
     "economics.currency",
 }
-TABLES = "load wind air turbine pv diesel battery grid dispatch storms stability economics reliability search converter_rating"
+TABLES = "load wind air turbine pv diesel battery grid dispatch storms stability economics reliability search"
 
 
 def all_keys():
-    for table in TABLES.split():
+    for table in [*TABLES.split(), "converter_rating"]:
         annotation = Study.model_fields[table].annotation
         section = next(
             kind for kind in (*get_args(annotation), annotation) if isinstance(kind, type) and issubclass(kind, Section)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from plants import FAILING, IDEAL_BATTERY, ISLAND, ISLAND_SIZES, VILLAGE, study
+from plants import FAILING, IDEAL_BATTERY, ISLAND, ISLAND_SIZES, VILLAGE, study, wind_of
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.pso import PSO
@@ -158,3 +158,10 @@ def test_the_saving_is_against_the_best_diesel_plant_even_outside_the_space():
 def test_absurd_searches_are_refused_at_once(changes, remedy):
     with pytest.raises(sizing.InputError, match=remedy):
         sizing.run(study(ISLAND, ISLAND_SIZES, changes))
+
+
+def test_an_analytic_winner_that_fails_in_time_is_pointed_out():
+    """The hybrid method keeps the battery full through the repairs that empty it."""
+    plant = wind_of(200) | {"diesel": None, "battery": IDEAL_BATTERY | {"initial_soc": 1}, "limits.lolp": {"max": 0.01}}
+    outages = {"turbine.mill.mttf_h": 400, "turbine.mill.mttr_h": 40, "reliability.method": "hybrid"}
+    assert any("breaks its limit" in text for text in sizing.run(study(VILLAGE, plant, outages)).summary["warnings"])

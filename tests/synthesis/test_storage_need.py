@@ -36,9 +36,7 @@ def test_losses_and_depth_enlarge_the_battery():
     assert need.cells == 7
 
 
-@pytest.mark.parametrize(
-    ("limits", "cells"), [({}, 2), ({"cell_charge_kw": 1.5}, 6), ({"cell_discharge_kw": 1.0}, 3)]
-)
+@pytest.mark.parametrize(("limits", "cells"), [({}, 2), ({"cell_charge_kw": 1.5}, 6), ({"cell_discharge_kw": 1.0}, 3)])
 def test_power_can_set_the_number_of_cells(limits, cells):
     assert storage_need(DAY, replace(SMALL, cells=Cells(cell_kwh=12, **limits))).cells == cells
 
@@ -64,9 +62,7 @@ def test_the_sweep_finds_the_calm_that_meets_the_peak():
 
 def test_noise_keeps_both_time_scales_of_a_record():
     random, hours = np.random.default_rng(0), 20 * 8760
-    fast, slow = (
-        np.convolve(random.standard_normal(hours + n - 1), np.ones(n), "valid") / n**0.5 for n in (4, 48)
-    )
+    fast, slow = (np.convolve(random.standard_normal(hours + n - 1), np.ones(n), "valid") / n**0.5 for n in (4, 48))
     kernel = persistence_kernel(np.exp(fast + slow).reshape(20, -1))
     noise = persistent_noise(kernel, hours, random)
     assert noise.std() == pytest.approx(1, abs=0.02)

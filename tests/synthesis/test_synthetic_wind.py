@@ -89,9 +89,7 @@ def test_each_season_follows_its_histogram():
 def test_a_year_depends_only_on_the_seed_and_its_number():
     climate = climate_from_keys(Wind(height_m=10, mean_m_s=7.0))
     years = draw_wind_m_s(climate, 3, np.arange(6))
-    assert np.array_equal(
-        draw_wind_m_s(pickle.loads(pickle.dumps(climate)), 3, np.array([5, 2])), years[[5, 2]]
-    )
+    assert np.array_equal(draw_wind_m_s(pickle.loads(pickle.dumps(climate)), 3, np.array([5, 2])), years[[5, 2]])
     assert len(np.unique(np.vstack([years, draw_wind_m_s(climate, 4, np.arange(6))]), axis=0)) == 12
 
 

@@ -36,3 +36,8 @@ def test_a_grid_from_the_study_file():
 def test_bad_values_are_refused_before_any_search(values, words):
     with pytest.raises(sizing.InputError, match=words):
         sizing.sensitivity(study(VILLAGE), values)
+
+
+def test_a_case_that_changes_the_turbine_names_its_own_rating():
+    summary = sizing.sensitivity(study(ISLAND), {"turbine.mill.rated_kw": [150]}).summary
+    assert summary["cases"][0]["best"]["purchases"][0] == "2 × 150 kW wind (mill)"

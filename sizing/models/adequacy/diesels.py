@@ -77,7 +77,8 @@ def merit_order(plant: tuple[Sets, ...]) -> list[int]:
 def _least_fuel_mixes(plant: tuple[Sets, ...], by_merit: bool) -> tuple[Floats, Ints, Floats, Floats]:
     """In each state of outage, run the mix that burns least at the middle of the class."""
     mixes = np.array(list(np.ndindex(*(sets.number + 1 for sets in plant))), float)
-    chance = reduce(np.kron, (binomial(sets.number, sets.availability) for sets in plant), np.ones(1))
+    chances: list[Floats] = [np.ones(1), *(binomial(sets.number, sets.availability) for sets in plant)]
+    chance = reduce(np.kron, chances)
     _, rated_kw, floor_kw, idle_l, marginal_l, _ = np.array(plant, float).reshape(-1, len(Sets._fields)).T
     mix_kw, mix_floor_kw = (mixes @ rated_kw).round(9), mixes @ floor_kw
     edges_kw = np.unique(mix_kw)

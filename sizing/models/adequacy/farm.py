@@ -69,7 +69,8 @@ def farm_table(bands: Bands, counts: Sequence[int], availabilities: Sequence[flo
     chances = [binomial(count, up) for count, up in zip(counts, availabilities, strict=True)]
     capacities, probabilities = [], []
     for band, share in enumerate(bands.probability):
-        capacity_kw, probability = np.zeros(1), np.full(1, share)
+        capacity_kw: Floats = np.zeros(1)
+        probability: Floats = np.full(1, share)
         for unit_kw, chance in zip(bands.turbine_kw[:, band], chances, strict=True):
             capacity_kw = (capacity_kw[:, None] + np.arange(len(chance)) * unit_kw).ravel()
             probability = (probability[:, None] * chance).ravel()

@@ -47,7 +47,7 @@ def merged(capacity_kw: Floats, probability: Floats, most: int = MOST_STATES) ->
     is_possible = probability > _NEGLIGIBLE
     capacity_kw, probability = capacity_kw[is_possible], probability[is_possible]
     state = _states_of(capacity_kw, most)
-    joined = np.bincount(state, probability)
+    joined = np.bincount(state, probability).astype(float)
     return Table((np.bincount(state, probability * capacity_kw) / joined).round(_DECIMALS), joined)
 
 

@@ -61,11 +61,11 @@ def _take_large_types(b: Block, diesels: Any) -> None:
 @inlined
 def _most_useful(b: Block, sets: Units) -> int:
     """Set `chosen` to the most sets of a type that each lane could want, and return the greatest."""
-    greatest = 0
+    greatest = ZERO
     for i in range(LANES):
         sets.chosen[i] = sets_to_run(sets, i, b.rest_kw[i])
-        greatest = max(greatest, int(sets.chosen[i]))
-    return greatest
+        greatest = most(greatest, sets.chosen[i])
+    return int(greatest)
 
 
 @inlined

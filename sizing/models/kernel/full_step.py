@@ -65,7 +65,7 @@ def full_step(
         _share_load(b, diesels, rules)
         if events.of_frequency or events.fault_s2 > 0:
             security.sum_running_sets(b, diesels)
-            security.judge_frequency(b, battery, events)
+            security.judge_frequency(b, events)
             if is_settled and events.keep_secure:
                 is_settled = not security.ask_for_more_sets(b, diesels)
 
@@ -112,7 +112,7 @@ def _read_own_weather(b: Block, equipment: Any, weather: Floats, step: int, firs
 def _limit_battery(b: Block, battery: Units, bank: Any, rules: Rules) -> None:
     if bank is None:
         for i in range(LANES):
-            b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, battery.up[i], rules)
+            b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, rules)
     else:
         lead_acid.limit_bank(b, bank, battery)
 
@@ -126,7 +126,7 @@ def _plan(b: Block, battery: Units, rules: Rules) -> None:
     for i in range(LANES):
         b.need_kw[i] = rule.diesel_need_kw(b, i, rules)
         wanted_kw = most(b.need_kw[i], b.net_kw[i] - b.give_kw[i] - b.link_kw[i] + b.reserve_kw[i])
-        may_stop = rule.frequency_has_holder(b, i, b.load_kw[i], battery.up[i], rules) | (b.link_kw[i] > ZERO)
+        may_stop = rule.frequency_has_holder(b, i, b.load_kw[i]) | (b.link_kw[i] > ZERO)
         b.commit_kw[i] = rule.capacity_to_commit_kw(b, i, wanted_kw, may_stop)
 
 

@@ -2,7 +2,7 @@
 
 A year is a serial recurrence, so the lanes of a block step together. Each field holds one value
 a lane, which lets the compiler turn a loop over lanes into vector instructions, as long as the
-loop's only branches are `a if c else b`.
+loop's only branches are `a if c else b` and it counts in no 64-bit integer.
 """
 
 from functools import cache
@@ -40,7 +40,7 @@ LOAD, AMBIENT = 0, -1
 FOLLOWING, CYCLING, BACKUP, BASE_LOAD = (np.float32(index) for index in range(4))
 
 _DESIGN = "strategy usable_kwh setpoint_kwh max_give_kw max_take_kw tolerance_kw"
-_STATE = "stored_kwh outage_steps longest_outage_steps"
+_STATE = "give_limit_kw take_limit_kw holds_up_to_kw stored_kwh outage_steps longest_outage_steps"
 _STEP = (
     "load_kw wind_kw solar_kw link_kw net_kw reserve_kw give_kw take_kw need_kw commit_kw running_kw floor_kw "
     "diesel_kw grid_kw battery_kw gap_kw capped_kw"
@@ -52,7 +52,7 @@ _SECURITY = (
     "worst_rocof worst_dip_hz worst_rise_hz least_clearing_s2 worst_swing_rad"
 )
 _UNITS = (
-    "count up stuck rated_kw sets_per_kw floor_kw floor_l span_l running held chosen output_kw proven "
+    "count up up_kw stuck rated_kw sets_per_kw floor_kw floor_l span_l running held chosen output_kw proven "
     "recent_starts inertia stiffness admittance"
 )
 
@@ -73,7 +73,7 @@ def block_dtype(real: type) -> np.dtype[Any]:
 
 @cache
 def units_dtype(real: type) -> np.dtype[Any]:
-    """Lay out the units of one type of equipment. Only diesels use more than count, up and rating."""
+    """Lay out the units of one type of equipment. Only diesels use more than count, rating and what is up."""
     return np.dtype((np.record, _lane_fields(_UNITS, real, 3)), align=True)
 
 

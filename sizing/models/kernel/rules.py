@@ -33,14 +33,14 @@ from sizing.models.kernel.select import clamp, least, most
 
 @inlined
 def available_kw(units: Units, i: int, kw_per_kw: float) -> float:
-    return units.up[i] * units.rated_kw[i] * kw_per_kw
+    return units.up_kw[i] * kw_per_kw
 
 
 @inlined
-def battery_limits_kw(b: Block, i: int, up: float, rules: Rules) -> tuple[float, float]:
+def battery_limits_kw(b: Block, i: int, rules: Rules) -> tuple[float, float]:
     """Return what the battery can give and can take for the whole step."""
-    give_kw = least(b.max_give_kw[i] * up, b.stored_kwh[i] * rules.kw_given_per_kwh)
-    take_kw = least(b.max_take_kw[i] * up, (b.usable_kwh[i] - b.stored_kwh[i]) * rules.kw_taken_per_kwh)
+    give_kw = least(b.give_limit_kw[i], b.stored_kwh[i] * rules.kw_given_per_kwh)
+    take_kw = least(b.take_limit_kw[i], (b.usable_kwh[i] - b.stored_kwh[i]) * rules.kw_taken_per_kwh)
     return give_kw, take_kw
 
 
@@ -69,9 +69,9 @@ def diesel_need_kw(b: Block, i: int, rules: Rules) -> float:
 
 
 @inlined
-def frequency_has_holder(b: Block, i: int, load_kw: float, battery_up: float, rules: Rules) -> bool:
+def frequency_has_holder(b: Block, i: int, load_kw: float) -> bool:
     """The diesel-off rule: wind and sun cannot hold the frequency, a converter rated for the load can."""
-    return load_kw - b.tolerance_kw[i] <= b.max_give_kw[i] * battery_up + rules.forming_slack_kw
+    return load_kw <= b.holds_up_to_kw[i]
 
 
 @inlined

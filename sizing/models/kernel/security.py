@@ -104,12 +104,12 @@ def sum_running_sets(b: Block, diesels: Any) -> None:
 
 
 @inlined
-def judge_frequency(b: Block, battery: Any, events: Disturbances) -> None:
+def judge_frequency(b: Block, events: Disturbances) -> None:
     """Set `rocof`, `dip_hz`, `rise_hz` and `insecure`. A grid link that is up holds the frequency."""
     for i in range(LANES):
         link_kw = HUGE if b.link_kw[i] > ZERO else ZERO
         headroom_kw = b.give_kw[i] - b.battery_kw[i] + link_kw
-        footroom_kw = b.max_take_kw[i] * battery.up[i] + b.battery_kw[i] + link_kw
+        footroom_kw = b.take_limit_kw[i] + b.battery_kw[i] + link_kw
         b.rocof[i], b.dip_hz[i], b.rise_hz[i], b.insecure[i] = frequency_extremes(
             b.load_kw[i],
             b.wind_kw[i],
@@ -130,13 +130,13 @@ def ask_for_more_sets(b: Block, diesels: Any) -> bool:
     for sets in diesels:
         for i in range(LANES):
             b.spare_kw[i] += (sets.up[i] - sets.chosen[i]) * sets.rated_kw[i]
-    raised = 0
+    any_raised = False
     for i in range(LANES):
         more_kw = b.running_kw[i] * np.float32(1.00001) + b.tolerance_kw[i]
         wants_more = (b.insecure[i] * b.spare_kw[i] > ZERO) & (more_kw > b.commit_kw[i])
         b.commit_kw[i] = most(b.commit_kw[i], more_kw if wants_more else ZERO)
-        raised += int(wants_more)
-    return raised > 0
+        any_raised |= wants_more
+    return any_raised
 
 
 @inlined

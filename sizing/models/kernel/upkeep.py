@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from sizing.arrays import Floats, Ints
 from sizing.models.jit import inlined
 from sizing.models.kernel.draws import subkey, uniform
-from sizing.models.kernel.layout import HUGE, LANES, ONE, ZERO, Block, Units
+from sizing.models.kernel.layout import BATTERY, GRID, HUGE, LANES, ONE, ZERO, Block, Rules, Units
 from sizing.models.kernel.select import least, most
 
 NEVER = 2**30
@@ -22,9 +24,9 @@ def rewind_events(b: Block, first_event: Ints) -> None:
 
 
 @inlined
-def apply_events(b: Block, equipment: Any, events: Any, first_event: Ints, step: int) -> int:
+def apply_events(b: Block, equipment: Any, outages: Any, step: int, rules: Rules) -> int:
     """Apply all that has happened up to this step, and return the step of the next event."""
-    soonest, first = NEVER, 0
+    (events, first_event), soonest, first = outages, NEVER, 0
     while first < LANES:
         if b.due[first] <= step:
             cursor, end = b.cursor[first], first_event[b.year[first] + 1]
@@ -34,13 +36,26 @@ def apply_events(b: Block, equipment: Any, events: Any, first_event: Ints, step:
             b.cursor[first], b.due[first] = cursor, events[cursor].step if cursor < end else NEVER
         soonest = min(soonest, b.due[first])
         first = b.run_end[first]
+    _rate_what_is_up(b, equipment, rules)
     return soonest
+
+
+@inlined
+def _rate_what_is_up(b: Block, equipment: Any, rules: Rules) -> None:
+    """Work out here, not at every step, what changes only with an outage."""
+    battery = equipment[BATTERY]
+    for i in range(LANES):
+        b.give_limit_kw[i], b.take_limit_kw[i] = b.max_give_kw[i] * battery.up[i], b.max_take_kw[i] * battery.up[i]
+        b.holds_up_to_kw[i] = b.give_limit_kw[i] + b.tolerance_kw[i] + rules.forming_slack_kw
+    for units in equipment[GRID : rules.first_diesel]:
+        for i in range(LANES):
+            units.up_kw[i] = units.up[i] * units.rated_kw[i]
 
 
 @inlined
 def _apply(units: Units, event: Any, first: int, end: int) -> None:
     unit, change, draw = event.unit, event.change, event.draw
-    for i in range(first, end):
+    for i in range(np.uint32(first), np.uint32(end)):  # Unsigned, so that no index is checked for wrapping.
         # Units are alike, so a failure strikes a running, a resting or a stuck one by their shares.
         struck = draw * (units.up[i] + units.stuck[i])
         owned = ONE if unit < units.count[i] else ZERO

@@ -37,7 +37,7 @@ def run_plain(
         year, is_short = weather[b.weather_row[0]], False
         for step in range(first_step, weather.shape[1]):
             if step >= due:
-                due = apply_events(b, units, outages[0], outages[1], step)
+                due = apply_events(b, units, outages, step, rules)
             is_short = plain_step(b, units, year[step], is_short, rules, events, bank)
             _flush_if_due(b, units[rules.first_diesel :], step, weather.shape[1])
 
@@ -69,7 +69,7 @@ def run_full(
             shares_weather &= b.weather_row[i] == b.weather_row[0]
         for step in range(first_step, weather.shape[1]):
             if step >= due:
-                due = apply_events(b, units, outages[0], outages[1], step)
+                due = apply_events(b, units, outages, step, rules)
             full_step(
                 b, units, weather, step, shares_weather, rules, events, starters, history[index], sample_years, bank
             )

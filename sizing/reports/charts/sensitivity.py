@@ -7,7 +7,7 @@ from typing import Any
 
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import Figure, axis, figure
-from sizing.reports.wording import input_label, metric_scale, metric_title, number, purchases, setting_text
+from sizing.reports.wording import input_label, metric_scale, metric_title, number, setting_text
 
 Summary = dict[str, Any]
 Case = dict[str, Any]
@@ -71,18 +71,18 @@ def tornado(summary: Summary) -> Figure | None:
     return figure(traces, across, inputs, height=90 + 48 * len(found), bargap=0.35, **layout)
 
 
-def winners(summary: Summary) -> dict[str, dict[str, Any]]:
+def winners(summary: Summary) -> dict[str, list[str]]:
     """Give a letter to each design that wins some case. The base's is A."""
-    designs: list[dict[str, Any]] = []
+    designs: list[list[str]] = []
     for case in [summary["base"], *summary["cases"]]:
-        if case["best"] and case["best"]["design"] not in designs:
-            designs.append(case["best"]["design"])
+        if case["best"] and case["best"]["purchases"] not in designs:
+            designs.append(case["best"]["purchases"])
     letters = ("".join(word) for size in (1, 2, 3) for word in itertools.product(ascii_uppercase, repeat=size))
     return dict(zip(letters, designs, strict=False))
 
 
-def letter_of(case: Case, lettered: dict[str, dict[str, Any]]) -> str:
-    design = case["best"] and case["best"]["design"]
+def letter_of(case: Case, lettered: dict[str, list[str]]) -> str:
+    design = case["best"] and case["best"]["purchases"]
     return next((letter for letter, known in lettered.items() if known == design), _NONE_FEASIBLE)
 
 
@@ -97,7 +97,7 @@ def winner_map(summary: Summary) -> Figure:
         letters, blanks = [letter_of(case, lettered) for _, case in row], width - len(row)
         cells["z"].append([names.index(letter) for letter in letters] + [None] * blanks)
         cells["text"].append([label + letter for (label, _), letter in zip(row, letters, strict=True)] + [""] * blanks)
-        cells["hovertext"].append([_bought(case, summary) for _, case in row] + [""] * blanks)
+        cells["hovertext"].append([_bought(case) for _, case in row] + [""] * blanks)
     trace = cells | {
         **{"type": "heatmap", "xgap": 3, "ygap": 3, "zmin": -0.5, "zmax": len(names) - 0.5, "showscale": False},
         "colorscale": [[(index + side) / len(names), tint] for index, tint in enumerate(tints) for side in (0, 1)],
@@ -145,8 +145,8 @@ def _wrapped_ticks(paths: Iterable[str]) -> dict[str, Any]:
     return _ticks(".\n".join(input_label(path).rsplit(".", 1)).replace(": ", ":\n") for path in paths)
 
 
-def _bought(case: Case, summary: Summary) -> str:
-    return "\n".join(purchases(case["best"]["design"], summary["study"])) if case["best"] else "No design is feasible"
+def _bought(case: Case) -> str:
+    return "\n".join(case["best"]["purchases"]) if case["best"] else "No design is feasible"
 
 
 def _short(value: Any) -> str:
