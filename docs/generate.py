@@ -94,7 +94,7 @@ def _toml(value: Any) -> str:
 
 def _values(key: Schema) -> str:
     options = [option for option in key.get("anyOf", [key]) if option.get("type") != "null"]
-    if any("min" in option.get("properties", {}) for option in options):
+    if "size" in [option.get("title") for option in options] or "min" in options[-1].get("properties", {}):
         return "size"
     first = key | options[0]
     if len(first.get("enum", [])) in range(1, 10) or "const" in first:

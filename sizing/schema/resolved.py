@@ -6,10 +6,11 @@ from sizing.schema.base import Section
 from sizing.schema.study import Study
 from sizing.schema.validation import as_tables, put
 
-_NEEDS = {
+NEEDS_EQUIPMENT = {
     "dispatch.wind_reserve_fraction": "turbine",
     "dispatch.solar_reserve_fraction": "pv",
     "dispatch.diesel_off_needs_battery": "diesel",
+    "economics.fuel_price_per_l": "diesel",
     "economics.co2_kg_per_l": "diesel",
 }
 
@@ -18,7 +19,7 @@ def defaults_in_force(study: Study) -> dict[str, Any]:
     """Return, by dotted path, each default that bears on the results."""
     sections = list(study.sections())
     idle = {prefix + name for prefix, section in sections for name in section.idle_keys()}
-    idle |= {path for path, equipment in _NEEDS.items() if not study.at(equipment)}
+    idle |= {path for path, equipment in NEEDS_EQUIPMENT.items() if not study.at(equipment)}
     return {
         prefix + name: as_tables(value)
         for prefix, section in sections

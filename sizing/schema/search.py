@@ -85,7 +85,7 @@ class Search(Section):
     alternatives_within: Positive = key(0.05, "They are within this share of the best first objective.", le=1)
     niche_radius: Positive = key(
         0.25,
-        "They lie at least this far apart, with each size's range counted as 1. Unset, it narrows to 0.1 if too few are found.",
+        "Their least distance, with each size's range as 1. Unset, it narrows to 0.1 if too few are found.",
         le=1,
     )
 

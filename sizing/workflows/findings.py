@@ -9,6 +9,7 @@ from sizing.arrays import HOURS_PER_YEAR
 from sizing.objectives.limits import Bound
 from sizing.reports.wording import number, size_label
 from sizing.schema.metrics import METRICS
+from sizing.schema.resolved import NEEDS_EQUIPMENT
 from sizing.solvers.book import Book
 from sizing.solvers.search import Search
 from sizing.solvers.space import SETPOINT, STRATEGY
@@ -47,7 +48,7 @@ def _rejects(book: Book, bound: Bound) -> Any:
 
 def of_study(search: Search) -> list[str]:
     """Return the warnings that are known before the search."""
-    return [*search.book.site.measured.warnings, *_of_sampling(search)]
+    return [*search.book.site.measured.warnings, *_of_settings(search)]
 
 
 def warnings(search: Search, leader: int | None) -> list[str]:
@@ -59,9 +60,14 @@ def warnings(search: Search, leader: int | None) -> list[str]:
     return found
 
 
-def _of_sampling(search: Search) -> Iterator[str]:
+def _of_settings(search: Search) -> Iterator[str]:
     book, reliability = search.book, search.book.study.reliability
     weather_years = book.sampler.weather_years
+    if search.method == "enumerate" and (unused := book.study.search.given("population", "max_designs")):
+        yield f'search.{unused[0]} changes nothing, since this space is enumerated. Set search.method = "genetic".'
+    for path in book.study.given(*NEEDS_EQUIPMENT):
+        if not book.study.at(NEEDS_EQUIPMENT[path]) and book.study.at(path):
+            yield f"{path} changes nothing, since the study has no [{NEEDS_EQUIPMENT[path]}]."
     unused = reliability.given("years", "precision", "max_years")
     if unused and not book.sampler.is_random and reliability.method == "chronological":
         yield f"Nothing in the study is random, so each weather year runs once, whatever reliability.{unused[0]} is."

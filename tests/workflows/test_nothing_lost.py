@@ -116,9 +116,11 @@ def test_real_signals(tmp_path):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
     """A scheduler and two worker processes on loopback."""
     distributed = pytest.importorskip("distributed")
+    # Spare copies of data are dropped at once, so that the worker that dies may hold the only one.
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ACTIVE_MEMORY_MANAGER__INTERVAL", "20ms")
     address_file, quiet = tmp_path / "scheduler.json", {"stderr": subprocess.DEVNULL}
     shared = [
         "--scheduler-file",
@@ -144,14 +146,15 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, cluster):
+@pytest.mark.parametrize("dies", [0, 1])
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, cluster, dies):
     address, workers = cluster
 
     def kill_one(task, done, total):
         if task == "Sampling 128 years":
-            workers[0].kill()
+            workers[dies].kill()
 
     run(tmp_path / "local")
     run(tmp_path / "cluster", workers=Workers(scheduler=address), progress=kill_one)
-    assert workers[0].poll() is not None
+    assert workers[dies].poll() is not None
     assert files(tmp_path / "cluster") == files(tmp_path / "local")
