@@ -58,8 +58,11 @@ def test_too_few_years_for_the_precision_are_owned_up_to():
 
 @pytest.mark.parametrize("method", ["enumerate", "genetic"])
 def test_staging_ends_near_the_best_of_a_large_sample_with_far_less_work(method):
-    plant = ISLAND_SIZES | FAILING | {"limits.lole_h_per_year": {"max": 10}}
+    plant = ISLAND_SIZES | FAILING | {"limits.lole_h_per_year": {"max": 6}}
     large = sizing.run(study(ISLAND, plant, {"reliability.years": 400}))
+    # The large sample is a fair judge only if it leaves no cheaper design in doubt.
+    cheaper = large.designs[large.designs["lcoe_per_kwh"] < large.best.metrics["lcoe_per_kwh"]]
+    assert (cheaper["lole_h_per_year"] - 3 * cheaper["lole_h_per_year_se"] > 6).all()
     engine = Engine()
     search = Search(Book(build_site(study(ISLAND, plant, {"search.method": method})), engine)).run()
     cost = search.book.value("lcoe_per_kwh")[search.leader()]

@@ -35,6 +35,10 @@ def interrupt_at(label):
     return progress
 
 
+def record_finished(tasks):
+    return lambda task, done, total: tasks.append((task, total)) if done == total else None
+
+
 def test_any_number_of_workers_writes_the_same_files(tmp_path):
     for jobs in (1, 3):
         run(tmp_path / str(jobs), workers=Workers(jobs), report=True)
@@ -45,13 +49,14 @@ def test_any_number_of_workers_writes_the_same_files(tmp_path):
     ("method", "stop_at"), [("enumerate", "Simulating"), ("enumerate", "Confirming"), ("genetic", "Sampling 128")]
 )
 def test_resuming_after_ctrl_c_ends_with_the_same_files(tmp_path, method, stop_at):
-    changes, tasks = {"search.method": method}, set()
-    run(tmp_path / "whole", changes)
+    changes, whole, resumed = {"search.method": method}, [], []
+    run(tmp_path / "whole", changes, progress=record_finished(whole))
     run(tmp_path / "broken", changes, progress=interrupt_at(stop_at), report=True)
     assert json.loads((tmp_path / "broken" / "summary.json").read_bytes())["status"] == "partial"
-    run(tmp_path / "broken", changes, resume=True, progress=lambda task, *_: tasks.add(task))
+    run(tmp_path / "broken", changes, resume=True, progress=record_finished(resumed))
     assert files(tmp_path / "broken") == files(tmp_path / "whole")
-    assert ("Sampling 32 years" in tasks) == (stop_at == "Simulating")
+    # It does the work from the interruption on, and none from before it.
+    assert resumed == whole[next(n for n, (task, _) in enumerate(whole) if task.startswith(stop_at)) :]
 
 
 def test_an_interrupted_run_leaves_complete_results_alone(tmp_path):
