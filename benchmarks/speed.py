@@ -3,6 +3,8 @@
 import sys
 import tempfile
 import timeit
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,9 @@ import sizing
 from sizing.solvers.evaluators import evaluate
 from sizing.solvers.space import Space
 from sizing.synthesis.site import build_site
+
+Timing = tuple[str, float]
+"""What to print, and the seconds for a design-year."""
 
 DYNAMIC = {
     "stability.load_step_fraction": 0.1,
@@ -56,9 +61,7 @@ def more_types(path: str, kind: str, count: int) -> dict[str, Any]:
     return {f"{kind}.t{n}": keys | ({"rated_kw": 40 * n} if kind == "diesel" else {}) for n in range(1, count)}
 
 
-def main(path: str) -> None:
-    peer = peer_s(path)
-    print(f"Microgrids.py: {peer * 1e3:.1f} ms a design-year\n\nKernel, one core")
+def kernel_times(path: str) -> Iterator[Timing]:
     for name, settings in {
         "plain": {},
         "with frequency limits": DYNAMIC,
@@ -70,31 +73,39 @@ def main(path: str) -> None:
         "10 diesel types": more_types(path, "diesel", 10),
     }.items():
         seconds = kernel_s(path, settings)
-        print(f"  {name}: {seconds * 1e6:.1f} µs a design-year, {peer / seconds:,.0f} × the peer")
+        yield f"Kernel on one core, {name}: {seconds * 1e6:.1f} µs a design-year", seconds
 
-    print("\nWhole command, all cores, with page and workbook")
+
+def command_times(path: str) -> Iterator[Timing]:
     fixed = ['search.method="enumerate"', "reliability.years=100"]
     for name, changes in {
         "100 years": [],
         "100 years, with frequency limits": [f"{key}={str(value).lower()}" for key, value in DYNAMIC.items()],
-        "10 years": ["reliability.years=10"],
-        "10 years, ten times the designs": ["reliability.years=10", "battery.capacity_kwh={min=0,max=5976,step=24}"],
+        "1,000 years": ["reliability.years=1000"],
+        "100 years, ten times the designs": ["battery.capacity_kwh={min=0,max=5976,step=24}"],
     }.items():
         run = timed_run(path, *fixed, *changes)
-        lanes = (
-            run.summary["designs"]["evaluated"]
-            * run.summary["best" if run.summary["best"] else "nearest"]["sample_years"]
+        summary = run.summary
+        lanes = summary["designs"]["evaluated"] * (summary["best"] or summary["nearest"])["sample_years"]
+        yield (
+            f"sizing run, {name}: {lanes:,} design-years in {run.seconds:.2f} s, {run.peak_mb:.0f} MB",
+            run.seconds / lanes,
         )
-        print(
-            f"  {name}: {lanes:,} design-years in {run.seconds:.2f} s, "
-            f"{peer * lanes / run.seconds:,.0f} × the peer, {run.peak_mb:.0f} MB"
-        )
-    print(f"  100 years, --no-report: {timed_run(path, *fixed, flags=('--no-report',)).seconds:.2f} s")
 
+
+def main(path: str) -> None:
+    # A noisy machine can halve the peer's speed, which would flatter us. So its best time in the whole run counts.
+    peer, timings = peer_s(path), []
+    for timing in chain(kernel_times(path), command_times(path)):
+        timings.append(timing)
+        peer = min(peer, peer_s(path))
+    print(f"Microgrids.py: {peer * 1e3:.1f} ms a design-year")
+    for text, seconds in timings:
+        print(f"{text}, {peer / seconds:,.0f} × the peer")
     with tempfile.TemporaryDirectory() as folder:
         timed("init", folder)
-        print(f"  starter study: {timed_run(str(Path(folder, 'study.toml'))).seconds:.2f} s")
-    print(f"  --help: {min(timed('--help') for _ in range(5)).seconds:.2f} s")
+        print(f"The starter study: {timed_run(str(Path(folder, 'study.toml'))).seconds:.2f} s")
+    print(f"sizing --help: {min(timed('--help') for _ in range(5)).seconds:.2f} s")
 
 
 if __name__ == "__main__":

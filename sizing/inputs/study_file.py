@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sizing.errors import InputError
-from sizing.inputs.text import find_files, read_text
+from sizing.inputs.text import decode, find_files, guessed_code_page, read_bytes, read_text
 from sizing.schema.study import Study
 from sizing.schema.validation import put, validate
 
@@ -29,10 +29,15 @@ def load_study(path: str | os.PathLike[str], settings: Mapping[str, Any] | None 
     Raises `InputError`, which lists every fault found.
     """
     file = Path(path)
-    tables = _parse(file, read_text(file))
+    data = read_bytes(file)
+    tables = _parse(file, decode(file, data))
+    # A wrong guess does no harm to a comment.
+    code_page = None if repr(tables).isascii() else guessed_code_page(data)
     for dotted_path, value in (settings or {}).items():
         put(tables, dotted_path, value)
-    return _checked(tables, file)
+    study = _checked(tables, file)
+    study._code_page = code_page
+    return study
 
 
 def build_study(tables: Mapping[str, Any]) -> Study:

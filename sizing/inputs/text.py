@@ -109,6 +109,12 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(path, unpack(path, read_bytes(path)), encoding)
 
 
+def guessed_code_page(data: bytes) -> str | None:
+    """Return the code page that `decode` would take, or None for Unicode, which needs no guess."""
+    encoding = _detect_encoding(data)
+    return None if encoding.startswith("utf-") else encoding
+
+
 def _detect_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):

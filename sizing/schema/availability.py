@@ -8,6 +8,7 @@ from sizing.schema.base import Fault, NonNegative, Positive, Section, Whole, idl
 from sizing.schema.sizes import MAX_COUNT
 
 _EQUIPMENT_TABLES = ("turbine", "diesel", "pv", "battery", "grid")
+DEFAULT_GATES = SUPPLY_LOST, NO_SOURCE, SHORT_OF_FIRM_POWER = "supply_lost", "no_source", "short_of_firm_power"
 
 
 class Part(Section):
@@ -96,6 +97,11 @@ class Availability(Section):
             yield from ((f"trigger.{name}.wakes", standby) for standby in trigger.wakes)
             if trigger.when is not None:
                 yield f"trigger.{name}.when", trigger.when
+
+    def unknown_names(self, known: list[str]) -> Iterator[Fault]:
+        for path, name in self.references():
+            if name not in known:
+                yield path, f"has the unknown name {name!r}. Choose from {', '.join(known)}"
 
     def faults(self) -> Iterator[Fault]:
         yield from self._name_faults()

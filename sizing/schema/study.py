@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr, StringConstraints
 
-from sizing.schema.availability import Availability
+from sizing.schema.availability import DEFAULT_GATES, Availability
 from sizing.schema.base import Fault, Section, idle, key
 from sizing.schema.battery import Battery
 from sizing.schema.equipment import ConverterRating, Diesel, Equipment, Grid, Pv
@@ -56,6 +56,8 @@ class Study(Section):
     converter_rating: ConverterRating | None = None
 
     _file: Path | None = PrivateAttr(None)
+    _code_page: str | None = PrivateAttr(None)
+    """The guess by which names in the file were read, if they needed one."""
 
     @property
     def file(self) -> Path | None:
@@ -135,12 +137,16 @@ class Study(Section):
         for name, turbine in self.turbine.items():
             if self.wind and (self.wind.roughness_m or 0) >= (turbine.hub_height_m or 1e9):
                 yield f"turbine.{name}.hub_height_m", "is not above wind.roughness_m. Give both in metres"
+        if tree := self.availability:
+            known = [*self.equipment(), *tree.part, *(tree.gate or DEFAULT_GATES)]
+            yield from ((f"availability.{path}", problem) for path, problem in tree.unknown_names(known))
 
     def idle_keys(self) -> dict[str, str]:
         found: dict[str, str] = {}
-        for name in self.equipment():
-            if self.storms is None:
-                found |= idle([f"{name}.storm_mttf_h", f"{name}.storm_mttr_h"], "there is no [storms]")
+        if self.storms is None:
+            failing = [*self.equipment(), *(f"availability.part.{name}" for name in self.at("availability.part") or ())]
+            keys = [f"{name}.{time}" for name in failing for time in ("storm_mttf_h", "storm_mttr_h")]
+            found |= idle([*keys, "availability.storm_durations_h"], "there is no [storms]")
         for name in self.diesel:
             if not self.stability.disturbs_frequency:
                 keys = [f"diesel.{name}.droop", f"diesel.{name}.governor_lag_s"]

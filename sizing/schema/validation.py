@@ -60,7 +60,7 @@ def with_values(study: Study, values: Mapping[str, Any]) -> Study:
     changed, faults = validate(tables)
     if changed is None or faults:
         raise InputError(*faults)
-    changed._file = study.file
+    changed._file, changed._code_page = study.file, study._code_page
     return changed
 
 

@@ -133,6 +133,8 @@ def _build_site(study: Study) -> Site:
     measured = _read_files(study)
     repairs, warnings = curve_notes(study)
     warnings += _frost_warnings(study, measured)
+    if study._code_page:
+        warnings.append(f"The study file was read as {study._code_page}. If names look garbled, save it as UTF-8.")
     for table, equipment in (("wind", "turbine"), ("solar", "pv")):
         if study.at(table) and not study.at(equipment) and not (table == "wind" and study.at("storms.above_m_s")):
             warnings.append(f"[{table}] changes nothing, since the study has no [{equipment}].")

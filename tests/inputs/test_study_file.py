@@ -4,11 +4,21 @@ from plants import ISLAND, VILLAGE, VILLAGE_TOML, study
 import sizing
 from sizing.inputs.study_file import parse_lists, parse_settings
 from sizing.schema.resolved import defaults_in_force
+from sizing.synthesis.site import build_site
 
 
 def load(tmp_path, text, encoding="utf-8", settings=None):
     (tmp_path / "study.toml").write_bytes(text.encode(encoding))
     return sizing.load_study(tmp_path / "study.toml", settings)
+
+
+@pytest.mark.parametrize(
+    ("line", "encoding", "warns"),
+    [('name = "Île"', "cp1252", True), ('name = "Ile"  # Île', "cp1252", False), ('name = "Île"', "utf-16", False)],
+)
+def test_a_guessed_code_page_is_owned_up_to_where_it_matters(tmp_path, line, encoding, warns):
+    site = build_site(load(tmp_path, VILLAGE_TOML.replace('name = "Village"', line), encoding))
+    assert ["read as cp1252" in warning for warning in site.measured.warnings] == [True] * warns
 
 
 def test_all_faults_come_in_one_list(tmp_path):

@@ -82,3 +82,23 @@ def test_sampled_adequacy_agrees_with_the_convolution_of_gen_adequacy():
     found = metrics(tables, {"reliability.years": 3000})
     for name, exact in (("lole_h_per_year", system.lole()), ("eens_kwh_per_year", system.epns() * 8760)):
         assert abs(found[name] - exact) < 3 * found[f"{name}_se"] < 0.05 * exact
+
+
+@pytest.mark.parametrize(
+    "reliability", [{"method": "production-simulation"}, {"years": 1500}], ids=["exact", "sampled"]
+)
+def test_the_ieee_reliability_test_system(reliability):
+    """The peer holds the system's units and load of its own. Its year is a day short, so the last is repeated."""
+    rts = gen_adequacy.ieee_rts()
+    load = np.append(rts.load_profile, rts.load_profile[-24:])
+    exact_h = gen_adequacy.SingleNodeSystem(rts.gen_list, load, resolution=1).lole()
+    diesels = {
+        f"u{unit.unit_capacity}": SET
+        | {"count": unit.unit_count, "rated_kw": unit.unit_capacity, "min_load_fraction": 0}
+        | {"mttf_h": 1 / unit.unit_fail_rate, "mttr_h": 1 / unit.unit_repair_rate}
+        for unit in rts.gen_list
+    }
+    tables = {"load": {"shape": "ieee-rts", "peak_kw": 2850}, "diesel": diesels, "economics": {"fuel_price_per_l": 1}}
+    found = metrics(tables, {"reliability": reliability})
+    assert found["lole_h_per_year_se"] < 0.05 * exact_h
+    assert found["lole_h_per_year"] == approx(exact_h, rel=1e-6, abs=3 * found["lole_h_per_year_se"])

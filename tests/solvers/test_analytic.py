@@ -162,6 +162,22 @@ def test_with_nothing_random_it_equals_the_chronological_method(more):
         assert values == pytest.approx(sampled[name], rel=1e-6, abs=1e-3), name
 
 
+@METHODS
+def test_each_weather_year_has_its_own_wind_and_the_array_fails(method):
+    """A calm year and one at rated speed. The array carries the load for six hours a day, unless it is down."""
+    found = totals(
+        method,
+        years=2,
+        load=constant(50),
+        wind={"values": np.repeat([0.0, 13.0], 8760), "unit": "m/s", "height_m": 30, "step_minutes": 60},
+        solar={"values": np.resize(np.repeat([0, 0, 0.8, 0], 6), 8760), "unit": "kW/kWp"},
+        turbine={"t": turbine(1, 80, **FAILS)},
+        pv={"capacity_kw": 100, "capital_cost_per_kw": 1000, "mttf_h": 80, "mttr_h": 20},
+    )
+    without_wind_h = 365 * (18 + 6 * 0.2)
+    assert found["loss_h"] == pytest.approx([without_wind_h, 0.1 * without_wind_h])
+
+
 def test_a_battery_that_is_down_exports_nothing():
     found = totals(
         "hybrid",

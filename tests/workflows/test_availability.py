@@ -201,6 +201,11 @@ def test_a_faulty_table_is_explained(table, message):
         availability(study(availability=table))
 
 
+def test_a_misspelt_name_is_found_as_the_study_is_read():
+    with pytest.raises(sizing.InputError, match=r"availability\.gate\.a\.inputs.* unknown name 'diesel\.mian'"):
+        study(availability={"gate": {"a": gate("or", "diesel.mian")}})
+
+
 def test_a_search_is_refused_with_the_way_to_pick_a_design():
     with pytest.raises(sizing.InputError, match=r"--set diesel\.main\.count=2"):
         availability(study(diesel={"main": diesel(count=[2, 3])}))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from sizing.errors import InputError
 from sizing.models import fleet
 from sizing.models.markov.tree import FaultTree, Leaf, Standby, Threshold, UnitRates
-from sizing.schema.availability import Availability, Gate, Part
+from sizing.schema.availability import NO_SOURCE, SHORT_OF_FIRM_POWER, SUPPLY_LOST, Availability, Gate, Part
 from sizing.schema.base import Fault
 from sizing.schema.study import Study
 
@@ -52,11 +52,11 @@ def _default_gates(study: Study, design: fleet.Designs, demand_kw: float) -> dic
     sources = tuple(name for name in study.equipment() if name != "battery" and unit_count(study, design, name))
     if not sources:
         raise InputError("availability: the design has nothing that makes power. Give some source a size")
-    gates = {"no_source": Gate(kind="and", inputs=sources)}
+    gates = {NO_SOURCE: Gate(kind="and", inputs=sources)}
     firm_kw = firm_power_kw(study, design)
     if (needs_kw := min(demand_kw, sum(firm_kw.values()))) > 0:
-        gates["short_of_firm_power"] = Gate(kind="capacity", inputs=tuple(firm_kw), needs_kw=needs_kw)
-    return {"supply_lost": Gate(kind="or", inputs=tuple(gates)), **gates}
+        gates[SHORT_OF_FIRM_POWER] = Gate(kind="capacity", inputs=tuple(firm_kw), needs_kw=needs_kw)
+    return {SUPPLY_LOST: Gate(kind="or", inputs=tuple(gates)), **gates}
 
 
 def fault_tree(study: Study, design: fleet.Designs, table: Availability) -> FaultTree:
@@ -64,7 +64,7 @@ def fault_tree(study: Study, design: fleet.Designs, table: Availability) -> Faul
     rates = fleet.failure_rates(study) | {name: _part_rates(study, part) for name, part in table.part.items()}
     units = {name: unit_count(study, design, name) for name in study.equipment()}
     units |= {name: part.count for name, part in table.part.items()}
-    if faults := list(_faults(study, table, units, rates)):
+    if faults := list(_faults(table, units, rates)):
         raise InputError(*(f"availability.{path}: {problem}" for path, problem in faults))
 
     standbys = {
@@ -119,14 +119,10 @@ def _threshold(gate: Gate, units: Mapping[str, int], ratings_kw: Mapping[str, fl
     return Threshold(dict.fromkeys(gate.inputs, 1.0), gate.k_working or inputs - k_failed + 1)
 
 
-def _faults(
-    study: Study, table: Availability, units: Mapping[str, int], rates: Mapping[str, fleet.Rates]
-) -> Iterator[Fault]:
-    """Yield what is wrong between the table and the rest of the study."""
+def _faults(table: Availability, units: Mapping[str, int], rates: Mapping[str, fleet.Rates]) -> Iterator[Fault]:
+    """Yield what is wrong between the table and the design, which may lack a gate of the default tree."""
     known = [*units, *table.gate]
-    for path, name in table.references():
-        if name not in known:
-            yield path, f"has the unknown name {name!r}. Choose from {', '.join(known)}"
+    yield from table.unknown_names(known)
     for name, gate in table.gate.items():
         inputs = _input_count(gate, units)
         for k_name, k in (("k_failed", gate.k_failed), ("k_working", gate.k_working)):
@@ -142,8 +138,3 @@ def _faults(
                 yield f"trigger.{name}.wakes", f"has {standby}, which never fails. Give it mttf_h and mttr_h"
             elif standby not in in_tree and units[standby]:
                 yield f"trigger.{name}.wakes", f"has {standby}, which is in no gate. Add it to one"
-    if study.storms is None:
-        reason = "would have no effect: there is no [storms]. Remove it"
-        for name, part in table.part.items():
-            yield from ((f"part.{name}.{key}", reason) for key in part.given("storm_mttf_h", "storm_mttr_h"))
-        yield from ((key, reason) for key in table.given("storm_durations_h"))
