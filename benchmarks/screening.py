@@ -17,7 +17,7 @@ from sizing.solvers.sampler import Engine
 from sizing.solvers.search import Search
 from sizing.solvers.workers import Workers
 from sizing.synthesis.site import Site, build_site
-from sizing.workflows.sections import screening
+from sizing.workflows.features import screening
 
 SMALL = {"turbine.e100.count": {"min": 0, "max": 12}, "battery.capacity_kwh": {"min": 0, "max": 3000, "step": 250}}
 LARGE = {

@@ -16,7 +16,7 @@ A study is a TOML file. Units are in the keys' names, and paths are relative to 
 - A **size** is a number, a list such as `[2, 3, 4]`, or a range such as `{ min = 0, max = 900, step = 100 }` with both
   ends included. Lists and ranges are searched. A count's step defaults to 1.
 - A **dotted path**, such as `diesel.main.count`, names a value in `--set`, in result columns, in sensitivity runs and
-  in error messages. `NAME` is a name of your choice, without a dot.
+  in error messages. `NAME` is a name of your choice, without a dot. `--set PATH=unset` removes a key.
 - An unknown key is an error, and so is a key that the other keys leave with no effect.
 - Only `[load]` and one source of power are needed. `sizing check` lists the defaults in force.
 - With `#:schema study.schema.json` as its first line, an editor that reads [the JSON Schema](study.schema.json)
@@ -28,6 +28,7 @@ give each with its standard error as `NAME_se`. A year is 8,760 hours, and money
 """
 NEEDS = {
     "nothing": "",
+    "record": "no synthetic wind",
     "chronology": "the chronological method",
     "disturbance": "a disturbance",
     "frequency": "a disturbance of frequency",

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="The study file.", show_default=False)]
 Settings = Annotated[
-    list[str] | None, Option("--set", metavar="PATH=VALUE", help="Replace a value of the study. Repeatable.")
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Replace a value of the study; `unset` removes it. Repeatable."),
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Where to write. By default, results/ beside the study.")]
 Json = Annotated[bool, Option("--json", help="Print only the summary, as JSON.")]

@@ -6,7 +6,7 @@ from typing import Any
 
 from sizing.cli.terminal import out, print_json, say, table, warn
 from sizing.reports import sentences
-from sizing.reports.wording import metric_text, metric_unit, number, purchases, size_label
+from sizing.reports.wording import dispatch_choice, metric_text, metric_unit, purchases, size_label, size_text
 from sizing.schema.metrics import METRICS
 
 Summary = dict[str, Any]
@@ -31,7 +31,7 @@ def print_run(summary: Summary) -> None:
     leader = summary["best"] or summary["nearest"]
     if leader is None:
         return
-    bought = ", ".join(purchases(leader["design"], summary["study"]))
+    bought = ", ".join([*purchases(leader["design"], summary["study"]), *dispatch_choice(leader["design"])])
     out.print(f"\n{'Best design' if summary['best'] else 'Nearest design'}: {bought}", style="bold")
     wanted = [*summary["search"]["objectives"], *(limit["metric"] for limit in summary["limits"])]
     _print_metrics(summary, {"": leader}, list(dict.fromkeys([*_HEADLINE, *wanted])))
@@ -97,16 +97,15 @@ def _print_designs(summary: Summary, designs: list[Summary]) -> None:
     headers = ["\n".join(size_label(path)) for path in differing]
     headers += [f"{METRICS[name].label}\n{metric_unit(name, summary['currency'])}" for name in metrics]
     rows = [
-        [*(_size(design["design"].get(path)) for path in differing), *(metric_text(design, name) for name in metrics)]
+        [
+            *(size_text(design["design"].get(path)) for path in differing),
+            *(metric_text(design, name) for name in metrics),
+        ]
         for design in designs
     ]
     shown = table(headers, rows)
     shown.columns[0].justify = "right"
     out.print(shown)
-
-
-def _size(size: Any) -> str:
-    return size if isinstance(size, str) else number(size, 8)
 
 
 def _print_methods(summary: Summary) -> None:

@@ -46,7 +46,10 @@ def build_study(tables: Mapping[str, Any]) -> Study:
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """Turn each PATH=TOML_VALUE into a value. A bare word is text, since shells strip quotes."""
+    """Turn each PATH=TOML_VALUE into a value. A bare word is text, since shells strip quotes.
+
+    The word `unset` becomes None, which removes the key.
+    """
     values = {}
     for setting in settings:
         path, equals, text = (part.strip() for part in setting.partition("="))
@@ -59,7 +62,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             if text[0] in "[{\"'":
                 raise InputError(f'--set {setting}: not a TOML value. Write 5, "text", [1, 2] or {{max=8}}') from None
-            values[path] = text
+            values[path] = None if text == "unset" else text
     return values
 
 

@@ -26,7 +26,7 @@ _HEADERS = {
 _HOURS_PER = {r"h|hrs?|hours?": 1.0, r"mins?|minutes?": 1 / 60, r"s|secs?|seconds?": 1 / 3600}
 
 
-def read_curve(path: Path, request: Request, charge_is_positive: bool = False) -> Curve:
+def read_voltage_curve(path: Path, request: Request, charge_is_positive: bool = False) -> Curve:
     """Read one test. A row's current is taken to flow until the next row."""
     source = Shelf(Path()).open(path, request)
     table = source.table

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, Floats
+from sizing.models.lead_acid.cell import greatest_rates_per_h
 from sizing.models.topologies import equivalent_times_h
 from sizing.schema.equipment import Grid
 from sizing.schema.study import Study
@@ -52,15 +53,17 @@ def installed(study: Study, designs: Designs, kind: str) -> Floats:
 
 
 def battery_power_kw(study: Study, designs: Designs) -> tuple[Floats, Floats]:
-    """Return the most that the battery gives and takes, by its rates and its converter."""
-    capacity_kwh = installed(study, designs, "battery")
-    if study.battery is None:
+    """Return the most that the battery gives and takes, by its rates, its converter and its cells' voltage limits."""
+    battery, capacity_kwh = study.battery, installed(study, designs, "battery")
+    if battery is None:
         return capacity_kwh, capacity_kwh
+    give_per_h, take_per_h = battery.discharge_rate_per_h, battery.charge_rate_per_h
+    if battery.cell:
+        cells_give_per_h, cells_take_per_h = greatest_rates_per_h(battery.cell, battery.min_soc)
+        give_per_h = min(give_per_h, cells_give_per_h * battery.discharge_efficiency)
+        take_per_h = min(take_per_h, cells_take_per_h / battery.charge_efficiency)
     converter_kw = designs.get("battery.converter_kw", np.inf)
-    return (
-        np.minimum(capacity_kwh * study.battery.discharge_rate_per_h, converter_kw),
-        np.minimum(capacity_kwh * study.battery.charge_rate_per_h, converter_kw),
-    )
+    return np.minimum(capacity_kwh * give_per_h, converter_kw), np.minimum(capacity_kwh * take_per_h, converter_kw)
 
 
 def failure_rates(study: Study) -> dict[str, Rates]:
@@ -84,9 +87,9 @@ def failure_rates(study: Study) -> dict[str, Rates]:
 
 def grid_is_open(grid: Grid | None, steps: int) -> Floats:
     """Return 1 for each step of the year that begins outside the link's planned outages, else 0."""
-    hours = np.arange(steps) * HOURS_PER_YEAR / steps
-    is_open = np.ones(steps)
+    is_open, steps_per_h = np.ones(steps), steps / HOURS_PER_YEAR
     for block in grid.blocks if grid else ():
-        since_start_h = hours - block.start_h + 1e-9
-        is_open[(since_start_h >= 0) & (np.fmod(since_start_h, block.every_h or math.inf) < block.duration_h)] = 0
+        for start_h in np.arange(block.start_h, HOURS_PER_YEAR, block.every_h or HOURS_PER_YEAR):
+            first, end = (math.ceil(hour * steps_per_h - 1e-3) for hour in (start_h, start_h + block.duration_h))
+            is_open[first:end] = is_open[: max(end - steps, 0)] = 0  # What passes New Year opens the year.
     return is_open

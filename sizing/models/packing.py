@@ -36,6 +36,12 @@ def equipment_names(study: Study) -> list[str]:
     return ["battery", "grid", "pv", *turbines, *diesels]
 
 
+def mixes_per_step(study: Study) -> int:
+    """Return the most mixes of sets that the kernel tries. Each takes about as long as a whole plain step."""
+    tried = [name for name in equipment_names(study) if name.startswith("diesel.")][1:COMBINED_TYPES]
+    return math.prod(int(allowed_values(study.at(name).count)[-1]) + 1 for name in tried) if tried else 0
+
+
 def design_fields(study: Study, designs: Designs, peak_kw: float, real: type) -> dict[str, Any]:
     """Return the block's fields that depend on the design."""
     capacity_kwh = fleet.installed(study, designs, "battery")

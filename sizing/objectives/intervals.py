@@ -3,25 +3,33 @@
 import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, Floats
-from sizing.models.fleet import failure_rates
+from sizing.models.fleet import Designs, failure_rates, installed
 from sizing.schema.study import Study
 
 Z_95 = 1.959964
 _ASSUMED_OUTAGE_H = 24
 
 
-def outage_length_h(study: Study) -> float:
-    """Return the length to assume for an outage that no sample has shown: the longest mean repair, or a day."""
-    repairs_h = [1 / rates.repair for rates in failure_rates(study).values()]
-    return min(max(repairs_h, default=_ASSUMED_OUTAGE_H), HOURS_PER_YEAR)
+def outage_length_h(study: Study, designs: Designs) -> Floats:
+    """Return the length to assume for an outage that no sample has shown.
+
+    It is the longest mean repair of the design's diesel sets and link, or of all its equipment if it has neither.
+    If none of that fails, it is a day.
+    """
+    has_backup = installed(study, designs, "diesel") + installed(study, designs, "grid") > 0
+    repair_h = np.zeros(len(has_backup))
+    for name, rates in failure_rates(study).items():
+        counts = (installed(study, designs, name) > 0) & (name.startswith(("diesel", "grid")) | ~has_backup)
+        repair_h = np.maximum(repair_h, counts * min(1 / rates.repair, HOURS_PER_YEAR))
+    return np.where(repair_h > 0, repair_h, _ASSUMED_OUTAGE_H)
 
 
-def loss_per_hour(mean_load_kw: float, outage_h: float) -> dict[str, float]:
+def loss_per_hour(mean_load_kw: float) -> dict[str, float]:
     """Return what an hour of blackout a year adds to each metric of lost load."""
     return {
         "lole_h_per_year": 1,
         "lolp": 1 / HOURS_PER_YEAR,
-        "lolf_per_year": 1 / outage_h,
+        "lolf_per_year": 1 / _ASSUMED_OUTAGE_H,
         "eens_kwh_per_year": mean_load_kw,
         "unserved_fraction": 1 / HOURS_PER_YEAR,
         "longest_outage_h": 1,

@@ -10,8 +10,8 @@ import pandas as pd
 from sizing.models.markov.indices import Importance, LongRun, Moment
 from sizing.models.markov.tree import StormCycle
 from sizing.models.topologies import RankedTopology
-from sizing.reports.folder import Content, write_files
-from sizing.reports.plain_files import csv_writer, json_text, plain
+from sizing.reports.folder import Content, save_results
+from sizing.reports.plain_files import csv_writer, plain
 
 _TABLES = ("importance", "over_time", "storm_sweep", "topologies")
 FILES = (*(f"{name}.csv" for name in _TABLES), "report.html", "summary.json")
@@ -66,7 +66,7 @@ class AvailabilityResult:
             f"{name}.csv": csv_writer(pd.DataFrame(summary[name])) for name in _TABLES if summary[name]
         }
         files |= report_files(summary) if report else {}
-        write_files(Path(folder), files | {"summary.json": json_text(summary)})
+        save_results(Path(folder), files, summary)
 
     def __repr__(self) -> str:
         return f"AvailabilityResult(availability={self.availability!r}, mttf_h={self.mttf_h!r})"

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from sizing.inputs.request import counted
 from sizing.reports.availability_words import nines
 from sizing.reports.charts import theme
-from sizing.reports.storage_words import Summary, counted
+from sizing.reports.storage_words import Summary
 
 _ROW_PX = 44
 _STEM = 0.2

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from sizing.reports.folder import Content, write_files
-from sizing.reports.plain_files import csv_writer, json_text
-from sizing.reports.result import read_summary, read_table
+from sizing.reports.folder import Content, save_results
+from sizing.reports.plain_files import csv_writer
+from sizing.reports.result import read_saved_table, read_summary
 
 _TABLES = ("profile", "profile_year", "indicators", "distribution", "phase_sweep", "record_days")
 FILES = (*(f"{name}.csv" for name in _TABLES), "report.html", "summary.json")
@@ -38,7 +38,7 @@ class CompactResult:
                 *map(profile_name, range(len(summary["alternatives"]) + 1)),
             ]
         names += ["phase_sweep"] if summary["phase_sweep"] else []
-        return cls(summary, {name: read_table(folder / f"{name}.csv") for name in names})
+        return cls(summary, {name: read_saved_table(folder / f"{name}.csv") for name in names})
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write the result files. `report=False` skips the page."""
@@ -48,7 +48,7 @@ class CompactResult:
             for name, table in self.tables.items()
         }
         files |= self.report_files() if report else {}
-        write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
+        save_results(Path(folder), files, self.summary)
 
     def report_files(self) -> dict[str, Content]:
         from sizing.reports.compact_page import compact_page

@@ -1,6 +1,7 @@
 """A compaction in sentences and tables, for the terminal and the page alike."""
 
-from sizing.reports.storage_words import Grid, Summary, counted, record_text, unbounded
+from sizing.inputs.request import counted
+from sizing.reports.storage_words import Grid, Summary, record_text, unbounded
 from sizing.reports.wording import number
 
 

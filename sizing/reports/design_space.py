@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from sizing.arrays import Bools, Floats, Ints
+from sizing.objectives.intervals import Z_95
 from sizing.reports.saved_numbers import as_saved, table_as_saved
-from sizing.reports.wording import Z_95, number, size_label, size_text, titled
+from sizing.reports.wording import number, size_label, size_text, titled
 from sizing.schema.metrics import METRICS
 
 if TYPE_CHECKING:

@@ -10,14 +10,17 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from sizing.errors import InputError
+from sizing.reports.plain_files import json_text
 
 MANIFEST = ".sizing-files.json"
 _STAGING = ".sizing-writing"
 
-Content = str | Callable[[Path], None]
+Content = str | Callable[[Path], object]
 """A file's text, or a function that writes it."""
 
 
@@ -61,6 +64,18 @@ def write_files(folder: Path, files: Mapping[str, Content], keep_others: bool = 
             (staging / "final").replace(folder / MANIFEST)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
+
+
+def save_results(folder: Path, files: Mapping[str, Content], summary: dict[str, Any]) -> None:
+    """Write a command's files, its summary last. Another command's results first go to a subfolder of that name."""
+    try:
+        earlier = str(json.loads((folder / "summary.json").read_bytes())["command"])
+    except (OSError, ValueError, KeyError, TypeError):
+        earlier = ""
+    if earlier.isalpha() and earlier != summary["command"]:
+        kept = [name for name in _manifest(folder) if (folder / name).is_file()]
+        write_files(folder / earlier, {name: partial(shutil.copyfile, folder / name) for name in kept})
+    write_files(folder, {**files, "summary.json": json_text(summary)})
 
 
 def remove_results(folder: Path) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from sizing.errors import InputError
-from sizing.reports.folder import Content, write_files
+from sizing.reports.folder import Content, save_results
 from sizing.reports.plain_files import csv_writer, json_text
 
 FORMAT = 1
@@ -59,7 +59,7 @@ class Result:
         files: dict[str, Content] = {f"{name}.csv": csv_writer(getattr(self, name)) for name in _TABLES}
         files["details.json"] = json_text(self.details, indent=None)
         files |= self.report_files() if report else {}
-        write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
+        save_results(Path(folder), files, self.summary)
 
     def report_files(self) -> dict[str, Content]:
         from sizing.reports.run_page import run_page
@@ -87,13 +87,13 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read the results that `run` or `simulate` saved."""
     path = Path(folder)
     summary = read_summary(path)
-    designs, pareto, hourly = (read_table(path / f"{name}.csv") for name in _TABLES)
+    designs, pareto, hourly = (read_saved_table(path / f"{name}.csv") for name in _TABLES)
     for table in (designs, pareto):
         table["rejected_by"] = table["rejected_by"].astype("string").fillna("").astype(str)
     return Result(summary, designs, pareto, hourly, _read_json(path / "details.json"))
 
 
-def read_table(file: Path) -> pd.DataFrame:
+def read_saved_table(file: Path) -> pd.DataFrame:
     try:
         return pd.read_csv(file, encoding="utf-8", low_memory=False)
     except (OSError, ValueError) as error:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from sizing.reports.folder import Content, write_files
-from sizing.reports.plain_files import csv_writer, json_text
+from sizing.reports.folder import Content, save_results
+from sizing.reports.plain_files import csv_writer
 
 FILES = ("sensitivity.csv", "report.html", "summary.json")
 
@@ -39,7 +39,7 @@ class SensitivityResult:
         """Write the result files. `report=False` skips the page."""
         files: dict[str, Content] = {"sensitivity.csv": csv_writer(self.cases)}
         files |= self.report_files() if report else {}
-        write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
+        save_results(Path(folder), files, self.summary)
 
     def report_files(self) -> dict[str, Content]:
         from sizing.reports.sensitivity_page import sensitivity_page

@@ -5,6 +5,7 @@ from typing import Any
 from sizing.reports.wording import limit_text, metric_text, metric_unit, number
 
 Summary = dict[str, Any]
+_DOUBT = ", too close to call"
 
 
 def coverage(summary: Summary) -> str:
@@ -32,7 +33,9 @@ def sampling(summary: Summary) -> str:
         return ""
     years, kind = leader["sample_years"], summary["search"]["sampling"]
     if kind == "exact":
-        return f"The figures are exact for {'the one weather year' if years == 1 else f'the {years} weather years'}."
+        method = summary["search"]["reliability_method"]
+        origin = "exact" if method == "chronological" else f"those of the {method} method"
+        return f"The figures are {origin} for the {'one weather year' if years == 1 else f'{years} weather years'}."
     fresh = "fresh " if kind == "staged" and summary["status"] != "partial" else ""
     return f"The figures rest on {years:,} {fresh}sample year{'s' * (years > 1)}; ± is a 95 % interval."
 
@@ -53,7 +56,7 @@ def saving(summary: Summary) -> str | None:
         text += f" The extra capital is paid back in {diesel['payback_years']:.1f} years."
     if not diesel["meets_limits"]:
         short_h = metric_text(diesel, "lole_h_per_year")
-        text += f" No diesel-only design in the study meets its limits: this one is short for {short_h} h a year."
+        text += f" No diesel-only design in the study is reliable enough: this one has {short_h} h of outage a year."
     return text
 
 
@@ -78,7 +81,7 @@ def broken_limits(summary: Summary) -> list[str]:
                 if limit["kind"] == "max"
                 else (limit["value"] or 0) < limit["bound"]
             )
-            doubt = "" if is_past else ", too close to call"
+            doubt = "" if is_past else _DOUBT
             texts.append(
                 f"limits.{metric} asks for {limit_text(limit, currency)}, and this design has "
                 f"{metric_text(leader, metric)} {metric_unit(metric, currency)}{doubt}."
@@ -96,4 +99,5 @@ def why_infeasible(summary: Summary) -> str:
         )
     sizes = ", ".join(f"{path} = {size}" for path, size in summary["nearest"]["design"].items())
     reasons = " ".join(broken_limits(summary)) or "It serves no load."
-    return f"No design is feasible. The nearest is {sizes}. {reasons} Allow larger sizes, or ease the limit."
+    remedy = "Raise reliability.max_years, allow" if _DOUBT in reasons else "Allow"
+    return f"No design is feasible. The nearest is {sizes}. {reasons} {remedy} larger sizes, or ease the limit."

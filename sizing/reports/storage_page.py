@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from sizing.inputs.request import counted
 from sizing.reports import storage_words as words
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import Figure, Trace
@@ -33,7 +34,7 @@ def _answer(summary: Summary) -> Section:
             "and further with each year after that. The figures below hold only for series of their own length."
         )
         return Section("The need", [Headlines(headlines), Notice("No battery is enough", [line]), design])
-    cells = f"{words.counted(figures['cells'], 'cell')} of {number(summary['battery']['cell_kwh'])} kWh"
+    cells = f"{counted(figures['cells'], 'cell')} of {number(summary['battery']['cell_kwh'])} kWh"
     notes = {
         "usable_kwh": f"{number(figures['usable_kwh'] / mean_kw['load'], 3)} hours of the mean load",
         "capacity_kwh": cells,

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from sizing.reports.folder import Content, write_files
-from sizing.reports.plain_files import csv_writer, json_text
-from sizing.reports.result import read_summary, read_table
+from sizing.reports.folder import Content, save_results
+from sizing.reports.plain_files import csv_writer
+from sizing.reports.result import read_saved_table, read_summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,13 +23,13 @@ class StorageResult:
     def load(cls, folder: Path) -> "StorageResult":
         summary = read_summary(folder)
         tables = {name: pd.DataFrame(summary[name]) for name in ("years", "draws") if summary[name]}
-        return cls(summary, tables | {"days": read_table(folder / "days.csv")})
+        return cls(summary, tables | {"days": read_saved_table(folder / "days.csv")})
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write the result files. `report=False` skips the page."""
         files: dict[str, Content] = {f"{name}.csv": csv_writer(table) for name, table in self.tables.items()}
         files |= self.report_files() if report else {}
-        write_files(Path(folder), files | {"summary.json": json_text(self.summary)})
+        save_results(Path(folder), files, self.summary)
 
     def report_files(self) -> dict[str, Content]:
         from sizing.reports.storage_page import storage_page

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sizing.arrays import DAYS_PER_YEAR
+from sizing.inputs.request import counted
 from sizing.reports.wording import number
 
 Summary = dict[str, Any]
@@ -18,10 +19,6 @@ FIGURES = {
 }
 METHODS = {"speed": "Drawing wind speed", "power": "Drawing turbine power"}
 SCOPE = "Wind and sun alone carry the load here. Diesel, grid and equipment failures play no part."
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def figure_text(name: str, value: float) -> str:

@@ -5,9 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from sizing.objectives.intervals import Z_95
 from sizing.schema.metrics import METRICS, MONEY
 
-Z_95 = 1.96
 _NEGLIGIBLE_MARGIN = 1e-3
 _SIZES = {
     "pv.capacity_kw": ("Solar", "kWp"),
@@ -183,6 +183,15 @@ def purchases(design: dict[str, Any], study: dict[str, Any]) -> list[str]:
             label, unit = _SIZES[path]
             items.append(f"{number(size, 6)} {unit} {label.lower()}")
     return items or ["nothing"]
+
+
+def dispatch_choice(design: dict[str, Any]) -> list[str]:
+    """List the design's dispatch, such as "cycle charging up to 80 %", if that was searched."""
+    strategy, setpoint = design.get("dispatch.strategy"), design.get("dispatch.setpoint_soc")
+    if strategy is None and setpoint is None:
+        return []
+    words = (strategy or "cycle-charging").replace("-", " ")
+    return [words if setpoint is None else f"{words} up to {number(100 * setpoint)} %"]
 
 
 def _place(value: float) -> int:

@@ -80,7 +80,7 @@ class Block(Section):
     """A planned outage of the grid link."""
 
     start_h: NonNegative = key(..., "Hours from 1 January 00:00 to its start.", lt=8760)
-    duration_h: Hours = key(..., "How long it lasts.", le=8760)
+    duration_h: Hours = key(..., "How long it lasts, in whole steps. What passes New Year falls in January.", le=8760)
     every_h: Hours | None = key(None, "It comes again at this interval until the year ends.", ge=1)
 
 
@@ -93,6 +93,16 @@ class Grid(Equipment):
     co2_kg_per_kwh: NonNegative = key(0.0, "The emissions of imported energy.")
     charges_battery: Switch = key(False, "Keep the battery full from the link, for the link's outages.")
     blocks: tuple[Block, ...] = key((), "Planned outages.")
+
+    def block_faults(self, step_minutes: int) -> Iterator[Fault]:
+        for number, block in enumerate(self.blocks, 1):
+            steps = block.duration_h * 60 / step_minutes
+            if abs(steps - round(steps)) > 1e-3:
+                yield (
+                    "grid.blocks",
+                    f"has a duration_h, in block {number}, that is not a whole number of {step_minutes}-minute steps. "
+                    "Round it, or lower dispatch.step_minutes",
+                )
 
 
 class ConverterRating(Section):

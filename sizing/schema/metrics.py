@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, WithJsonSchema
 
-Needs = Literal["nothing", "chronology", "disturbance", "frequency", "fault"]
+Needs = Literal["nothing", "record", "chronology", "disturbance", "frequency", "fault"]
 MONEY = "money"
 
 
@@ -20,6 +20,8 @@ class Metric:
     needs: Needs = "nothing"
     is_loss: bool = False
     """Whether it comes from rare losses of load, so that a sample may hold none."""
+    is_margin: bool = False
+    """Whether it tells how near the plant comes to losing load."""
 
     def unit_in(self, currency: str) -> str:
         return self.unit.replace(MONEY, currency or MONEY)
@@ -52,10 +54,11 @@ METRICS = {
         "Outage time, worst year",
         "h/year",
         "Outage time in the weather year that has the most.",
+        needs="record",
         is_loss=True,
     ),
     "reserve_shortfall_h_per_year": Metric(
-        "Short of reserve", "h/year", "Time with less reserve than required, which is not lost load."
+        "Short of reserve", "h/year", "Time with less reserve than required, which is not lost load.", is_margin=True
     ),
     "fuel_l_per_year": Metric("Fuel", "L/year", "Fuel burnt by all sets."),
     "co2_kg_per_year": Metric("CO₂", "kg/year", "From fuel and imported energy."),
@@ -76,13 +79,18 @@ METRICS = {
     ),
     "grid_kwh_per_year": Metric("Imported energy", "kWh/year", "Energy from the grid link."),
     "insecure_fraction": Metric(
-        "Insecure share of time", "", "Steps in which a disturbance would break a bound.", needs="disturbance"
+        "Insecure share of time",
+        "",
+        "Steps in which a disturbance would break a bound.",
+        needs="disturbance",
+        is_margin=True,
     ),
     "max_rocof_hz_per_s": Metric(
         "Fastest change of frequency",
         "Hz/s",
         "In a year's worst step, averaged over the years.",
         needs="frequency",
+        is_margin=True,
     ),
     "min_frequency_hz": Metric(
         "Lowest frequency",
@@ -90,17 +98,25 @@ METRICS = {
         "Likewise; a collapse counts as 0.",
         higher_is_better=True,
         needs="frequency",
+        is_margin=True,
     ),
-    "max_frequency_hz": Metric("Highest frequency", "Hz", "Likewise, after a load rejection.", needs="frequency"),
+    "max_frequency_hz": Metric(
+        "Highest frequency", "Hz", "Likewise, after a load rejection.", needs="frequency", is_margin=True
+    ),
     "critical_clearing_time_s": Metric(
         "Critical clearing time",
         "s",
         "The longest fault that a year's worst step survives, up to 10 s.",
         higher_is_better=True,
         needs="fault",
+        is_margin=True,
     ),
     "max_angle_swing_deg": Metric(
-        "Angle swing", "°", "How far wind and diesel swing apart during the fault, at worst.", needs="fault"
+        "Angle swing",
+        "°",
+        "How far wind and diesel swing apart during the fault, at worst.",
+        needs="fault",
+        is_margin=True,
     ),
 }
 

@@ -10,6 +10,10 @@ NEEDS_EQUIPMENT = {
     "dispatch.wind_reserve_fraction": "turbine",
     "dispatch.solar_reserve_fraction": "pv",
     "dispatch.diesel_off_needs_battery": "diesel",
+    "dispatch.setpoint_soc": "battery",
+    "stability.max_wind_kw_per_diesel_kw": "turbine",
+    "stability.max_wind_kw_per_battery_kwh": "turbine",
+    "stability.wind_drop_fraction": "turbine",
     "economics.fuel_price_per_l": "diesel",
     "economics.co2_kg_per_l": "diesel",
 }

@@ -69,6 +69,11 @@ class Study(Section):
         """Where the study's relative paths start."""
         return self._file.parent if self._file else Path()
 
+    @property
+    def guards_lost_load(self) -> bool:
+        """Whether a limit or a price keeps the search from saving money by shedding load."""
+        return self.economics.lost_load_cost_per_kwh > 0 or any(METRICS[name].is_loss for name in self.limits)
+
     def equipment(self) -> dict[str, Equipment]:
         """Return all equipment by dotted name."""
         return {
@@ -87,6 +92,8 @@ class Study(Section):
     def lacks(self, needs: Needs) -> str | None:
         """Say what the study would need for a metric, or None if it has it."""
         stability = self.stability
+        if needs == "record":
+            return "a wind record, not synthetic wind" if self.wind and self.wind.is_random else None
         if needs != "nothing" and self.reliability.method != "chronological":
             return 'reliability.method = "chronological"'
         has = {"disturbance": stability.is_dynamic, "frequency": stability.disturbs_frequency}
@@ -137,6 +144,7 @@ class Study(Section):
         for name, turbine in self.turbine.items():
             if self.wind and (self.wind.roughness_m or 0) >= (turbine.hub_height_m or 1e9):
                 yield f"turbine.{name}.hub_height_m", "is not above wind.roughness_m. Give both in metres"
+        yield from self.grid.block_faults(self.dispatch.step_minutes) if self.grid else ()
         if tree := self.availability:
             known = [*self.equipment(), *tree.part, *(tree.gate or DEFAULT_GATES)]
             yield from ((f"availability.{path}", problem) for path, problem in tree.unknown_names(known))

@@ -81,6 +81,9 @@ class Turbine(Equipment):
             )
         if self.curve_m_s is not None and list(self.curve_m_s) != sorted(set(self.curve_m_s)):
             yield "curve_m_s", "must rise. Sort the curve, and give each speed once"
+        turning_m_s = [speed for speed, kw in zip(self.curve_m_s or (), curve_kw, strict=False) if kw > 0]
+        if self.cut_out_m_s and turning_m_s and self.cut_out_m_s <= turning_m_s[0]:
+            yield "cut_out_m_s", f"stops the turbine before its curve starts, at {turning_m_s[0]:g} m/s. Raise it"
         if self.rated_kw and not self.rated_kw / 3 <= max(curve_kw) <= self.rated_kw * 2:
             yield "rated_kw", f"does not fit a curve that peaks at {max(curve_kw):g} kW. Give both in kW"
 

@@ -1,10 +1,12 @@
 """From plain tables to a Study, or to one list of all that is wrong with them."""
 
+import datetime as dt
 import difflib
 import json
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
+import numpy as np
 from pydantic import ValidationError
 
 from sizing.errors import InputError
@@ -84,6 +86,10 @@ def as_tables(value: Any) -> Any:
         value = {name: getattr(value, name) for name in type(value).model_fields if name in value.model_fields_set}
     if isinstance(value, Range):
         return value._asdict()
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
     if isinstance(value, Mapping):
         return {name: as_tables(item) for name, item in value.items() if item is not None}
     return [as_tables(item) for item in value] if isinstance(value, list | tuple) else value

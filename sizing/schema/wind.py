@@ -63,6 +63,8 @@ class Wind(Series):
             return
         if list(edges) != sorted(set(edges)):
             yield "histogram_edges_m_s", "must rise. Sort the edges"
+        if max(edges, default=0) > 75:
+            yield "histogram_edges_m_s", "passes 75 m/s. Convert the speeds to m/s"
         if any(len(counts) != len(edges) - 1 for counts in histograms):
             yield "seasonal_histograms", f"needs {len(edges) - 1} values in each list, one for each class"
 

@@ -28,8 +28,7 @@ class Book:
         objectives = self.study.search.objectives
         partner = "lcoe_per_kwh" if objectives[0] == "lole_h_per_year" else "lole_h_per_year"
         self.front_metrics = objectives if len(objectives) > 1 else (objectives[0], partner)
-        self.outage_h = intervals.outage_length_h(self.study)
-        self.loss_per_hour = intervals.loss_per_hour(float(site.record.load_kw.mean()), self.outage_h)
+        self.loss_per_hour = intervals.loss_per_hour(float(site.record.load_kw.mean()))
 
         self.ids: Ints = np.zeros(0, np.int64)
         self.wind_excess: Floats = np.zeros(0)
@@ -38,6 +37,7 @@ class Book:
         """How many sample years the estimates rest on; 0 for a design that has not been simulated."""
         self.is_doubtful: Bools = np.zeros(0, bool)
         """Whether a confirmed design is too close to a limit to call."""
+        self._outage_h: Floats = np.zeros(0)
         self._estimates: Floats = np.zeros((2, len(self.metric_names), 0))
 
     def __len__(self) -> int:
@@ -47,8 +47,9 @@ class Book:
         """Return the designs' rows, screening and adding those that are new."""
         new = np.setdiff1d(ids, self.ids)
         if len(new):
-            self.ids = np.append(self.ids, new)
-            self.wind_excess = np.append(self.wind_excess, wind_excess(self.study, self.space.designs(new)))
+            self.ids, designs = np.append(self.ids, new), self.space.designs(new)
+            self.wind_excess = np.append(self.wind_excess, wind_excess(self.study, designs))
+            self._outage_h = np.append(self._outage_h, intervals.outage_length_h(self.study, designs))
             self.first_year = np.append(self.first_year, np.zeros_like(new))
             self.years = np.append(self.years, np.zeros_like(new))
             self.is_doubtful = np.append(self.is_doubtful, np.zeros(len(new), bool))
@@ -79,8 +80,12 @@ class Book:
         value, error = self.value(metric, rows), self.error(metric, rows)
         if not (METRICS[metric].is_loss and self.sampler.is_random):
             return value - z * error, value + z * error
-        one_outage = self.loss_per_hour[metric] * self.outage_h / np.maximum(self.years[rows], 1)
-        return intervals.loss_interval(value, error, z, one_outage)
+        return intervals.loss_interval(value, error, z, self.one_outage(metric, rows) / np.maximum(self.years[rows], 1))
+
+    def one_outage(self, metric: str, rows: Rows) -> Floats:
+        """Return what an outage that no sample has shown would add to its year's loss."""
+        length_h = self._outage_h[rows]
+        return np.ones_like(length_h) if metric == "lolf_per_year" else self.loss_per_hour[metric] * length_h
 
     def points(self, metrics: tuple[str, ...], rows: Rows = ALL) -> Floats:
         """Return [design, metric], turned so that lower is better."""

@@ -6,6 +6,7 @@ finished work here, and ends with the same files.
 
 import hashlib
 import json
+import re
 import shutil
 import time
 import zipfile
@@ -25,7 +26,7 @@ from sizing.version import __version__
 CHECKPOINTS = ".sizing-checkpoint"
 _SECONDS_BETWEEN_WRITES = 1.0
 _NOT_PHYSICS = ("name", "economics", "limits", "sensitivity", "availability", "search", "storage", "converter_rating")
-_PRICE_WORDS = ("cost", "price", "life", "co2")
+_PRICE_KEY = re.compile(r"(\w+_)?(cost|price|co2_kg)_per_\w+|(converter_)?life_(years|hours|cycles)")
 
 Entry = tuple[Ints, Moments]
 
@@ -35,7 +36,9 @@ def fingerprint(site: Site, physics_only: bool) -> str:
     tables = resolved_tables(site.study)
     if physics_only:
         tables = _without_prices({name: table for name, table in tables.items() if name not in _NOT_PHYSICS})
-    digest = hashlib.sha256(json.dumps([__version__, site.study.search.seed, tables], sort_keys=True).encode())
+    # The designs' ids follow the order of the equipment, and the wind's height may come from a file.
+    facts = [__version__, site.study.search.seed, list(site.study.equipment()), site.measured.wind_height_m, tables]
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
     for series in [*vars(site.measured).values(), site.record.wind_m_s]:
         digest.update(series.tobytes() if isinstance(series, np.ndarray) else b"")
     return digest.hexdigest()[:16]
@@ -45,7 +48,7 @@ def _without_prices(tables: dict[str, Any]) -> dict[str, Any]:
     return {
         name: _without_prices(value) if isinstance(value, dict) else value
         for name, value in tables.items()
-        if isinstance(value, dict) or not any(word in name for word in _PRICE_WORDS)
+        if isinstance(value, dict) or not _PRICE_KEY.fullmatch(name)
     }
 
 

@@ -71,6 +71,7 @@ class SizingProblem(BookProblem):
         return self.book.space.describe(int(self._ids(x)[0]))
 
     def metrics(self, x: Floats | Ints) -> dict[str, float]:
-        """Return the metrics of one vector of variables. Those of an unstable design are NaN."""
-        rows = self.rows(x)
-        return {name: float(self.book.value(name, rows)[0]) for name in self.book.metric_names}
+        """Return the metrics of one vector of variables, with errors as NAME_se. An unstable design's are NaN."""
+        book, rows = self.book, self.rows(x)
+        estimates = {"": book.value, "_se": book.error}
+        return {name + end: float(of(name, rows)[0]) for name in book.metric_names for end, of in estimates.items()}

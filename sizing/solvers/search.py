@@ -7,6 +7,7 @@ import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, Ints
 from sizing.errors import InputError
+from sizing.models.packing import mixes_per_step
 from sizing.solvers import genetic
 from sizing.solvers.book import Book
 from sizing.solvers.problem import BookProblem
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 MAX_ENUMERATED = 2_000_000
 MAX_DESIGN_YEARS = 2 * 10**9
 """Hourly design-years: some hours of work on two cores."""
+MAX_MIXES = 500
 _ALWAYS_ENUMERATED = 2000
 _AFFORDABLE_DESIGNS = 250_000
 _AFFORDABLE_DESIGN_YEARS = 4_000_000
@@ -41,6 +43,11 @@ class Search:
     def __post_init__(self) -> None:
         book, search = self.book, self.book.study.search
         size = book.space.size
+        if (mixes := mixes_per_step(book.study)) > MAX_MIXES:
+            raise InputError(
+                f"The counts of the diesel types make {mixes:,} mixes to try in each step; the limit is {MAX_MIXES}. "
+                "Lower the counts, and give larger sets"
+            )
         is_affordable = size <= _AFFORDABLE_DESIGNS and self._effort(size, True) <= _AFFORDABLE_DESIGN_YEARS
         self.method = search.method
         if search.method == "auto":
@@ -117,5 +124,6 @@ class Search:
     def _effort(self, designs: int, is_exhaustive: bool) -> float:
         book = self.book
         per_year = book.site.record.steps / HOURS_PER_YEAR
-        per_year *= 1 if book.study.reliability.method == "chronological" else _ANALYTIC_EFFORT
+        is_analytic = book.study.reliability.method != "chronological"
+        per_year *= _ANALYTIC_EFFORT if is_analytic else 1 + mixes_per_step(book.study)
         return designs * len(search_sample(book, is_exhaustive)) * per_year

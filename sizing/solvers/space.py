@@ -109,8 +109,11 @@ def require_one_design(study: Study, command: str) -> Designs:
     """Return the design of a study that leaves nothing to search."""
     space = Space(study)
     if space.size > 1:
-        first = space.describe(0)
-        settings = " ".join(f"--set {path}={first[path]}" for path in space.searched_paths if path in first)
+        middle = space.describe(int(space.ids(space.shape // 2)))
+        chosen = {path: middle[path] for path in space.searched_paths if path in middle}
+        if study.given(SETPOINT) and middle.get(STRATEGY, "cycle-charging") != "cycle-charging":
+            chosen[SETPOINT] = "unset"
+        settings = " ".join(f"--set {path}={value}" for path, value in chosen.items())
         raise InputError(
             f"{study.file or 'The study'} has {space.size:,} designs, and `{command}` takes one. "
             f"Give each size one value, as in: {settings}"

@@ -28,7 +28,8 @@ _DESIGN_YEARS_PER_STAGE, _FEWEST_PLACES = 250_000, 16
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
 _FRONT_Z = 0.5
 """Designs meet the same failures, so their differences are far surer than their errors suggest."""
-_USUAL_LIMIT_H = 8.0
+USUAL_LIMIT_H = 8.0
+"""The outage time a year that stands in where a study sets no limit."""
 _SMALLEST_SCALE_H = 1.0
 """Precision is a share of a value, and of no less than this much outage a year."""
 
@@ -98,7 +99,7 @@ class Race:
         book, needed = self.book, self._years_for_precision(rows)
         for bound in book.bounds:  # A limit can be met only once the bound on an unseen loss is below it.
             if bound.is_upper and bound.metric in book.loss_per_hour:
-                one_outage = book.loss_per_hour[bound.metric] * book.outage_h
+                one_outage = book.one_outage(bound.metric, rows).max(initial=0)
                 needed = max(needed, 7 * one_outage / bound.value if bound.value > 0 else _YEARS_TO_ACCEPT_NO_LOSS)
         return min(needed, MAX_SAMPLE_YEARS)
 
@@ -127,7 +128,7 @@ class Race:
         if not METRICS[metric].is_loss:
             return -math.inf
         limits = [bound.value for bound in self.book.bounds if bound.metric == metric and bound.is_upper]
-        scale = min([_USUAL_LIMIT_H * self.book.loss_per_hour[metric], *limits])
+        scale = min([USUAL_LIMIT_H * self.book.loss_per_hour[metric], *limits])
         return scale * self.book.study.reliability.precision / 4
 
     def _advance(self, front: Ints, points: Floats) -> bool:
@@ -186,9 +187,11 @@ class Race:
         book.is_doubtful[rows] = is_unsure & ~is_broken
 
     def _worst(self, bound: Bound, rows: Ints, z: float) -> Floats:
-        if bound.is_upper and bound.value == 0:  # No sample can prove a zero, so seeing none must do.
-            return self.book.value(bound.metric, rows)
-        return self.book.interval(bound.metric, rows, z)[1 if bound.is_upper else 0]
+        book = self.book
+        low, high = book.interval(bound.metric, rows, z)
+        # Where no sample that is allowed can prove the limit, seeing no loss must do.
+        is_all_there_is = (bound.value == 0) | (book.years[rows] >= book.study.reliability.max_years)
+        return np.where(is_all_there_is & (book.value(bound.metric, rows) == 0), 0, high) if bound.is_upper else low
 
     def _look_again(self, front: Ints) -> bool:
         """Give more years to the close calls that would beat the best design. Return whether any got them."""

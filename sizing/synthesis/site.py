@@ -138,6 +138,8 @@ def _build_site(study: Study) -> Site:
     for table, equipment in (("wind", "turbine"), ("solar", "pv")):
         if study.at(table) and not study.at(equipment) and not (table == "wind" and study.at("storms.above_m_s")):
             warnings.append(f"[{table}] changes nothing, since the study has no [{equipment}].")
+    if study.site.model_fields_set and not any(study.at(f"{name}.is_measured") for name in ("load", "wind", "solar")):
+        warnings.append("[site] changes nothing, since the study has no record to place.")
     measured = replace(
         measured,
         wind_height_m=measured.wind_height_m or (wind.height_m if wind else None),

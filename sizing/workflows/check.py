@@ -13,12 +13,14 @@ from sizing.solvers.search import Search
 from sizing.synthesis.site import build_site
 from sizing.workflows import findings
 from sizing.workflows.outcome import design_counts, inputs, provenance, searched_sizes
+from sizing.workflows.sensitivity import check_cases
 
 
 def check(study: Study, results: Path | None = None) -> dict[str, Any]:
     """Return the summary of the check. With `results`, also see that a run could write there."""
     if results:
         check_folder(results, FILES)
+    check_cases(study)
     site = build_site(study)
     search = Search(Book(site, Engine()))
     counts = design_counts(search)

@@ -11,6 +11,7 @@ from sizing.schema.metrics import METRICS
 from sizing.solvers.book import Book
 from sizing.solvers.search import Search
 from sizing.solvers.space import SETPOINT, STRATEGY
+from sizing.solvers.staging import USUAL_LIMIT_H
 from sizing.workflows.operation import Operation
 from sizing.workflows.tables import design_entry
 
@@ -26,7 +27,11 @@ def diesel_only(chosen: Operation, entry: dict[str, Any]) -> dict[str, Any] | No
     if not study.diesel:
         return None
     values: dict[str, Any] = {path: 0 for path in book.space.size_paths if not path.startswith("diesel.")}
-    values |= {f"limits.{name}": None for name in study.limits if not METRICS[name].is_loss}
+    values |= {
+        f"limits.{name}": None for name in study.limits if not (METRICS[name].is_loss or METRICS[name].is_margin)
+    }
+    if not study.guards_lost_load:  # Or the cheapest would be a small set that sheds load all year.
+        values["limits.lole_h_per_year"] = {"max": max(entry["metrics"]["lole_h_per_year"], USUAL_LIMIT_H)}
     values |= {"search": {"seed": study.search.seed}, STRATEGY: None, SETPOINT: None}
     search = Search(Book(book.site.with_values(values), book.sampler.engine)).run()
     row = search.leader()

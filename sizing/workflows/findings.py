@@ -7,7 +7,7 @@ import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR
 from sizing.objectives.limits import Bound
-from sizing.reports.wording import number, size_label
+from sizing.reports.wording import component_label, number, size_label
 from sizing.schema.metrics import METRICS
 from sizing.schema.resolved import NEEDS_EQUIPMENT
 from sizing.solvers.book import Book
@@ -15,6 +15,8 @@ from sizing.solvers.search import Search
 from sizing.solvers.space import SETPOINT, STRATEGY
 
 _NOTABLE_LOSS_H = HOURS_PER_YEAR / 100
+_YEARS_FOR_AN_ERROR = 9
+"""With fewer degrees of freedom, 1.96 errors cover under 92 % by Student's law."""
 
 
 def limit_entries(book: Book, leader: int) -> list[dict[str, Any]]:
@@ -75,6 +77,8 @@ def _of_settings(search: Search) -> Iterator[str]:
         yield f"reliability.years covers only the first {len(search.sample)} of {weather_years} weather years."
     if book.sampler.is_random and len(search.sample) == 1:
         yield "One sample year gives no standard errors. Raise reliability.years, or leave it out."
+    elif book.sampler.is_random and (reliability.years or np.inf) < weather_years + _YEARS_FOR_AN_ERROR:
+        yield f"With only {reliability.years} sample years, the intervals are too narrow. Raise reliability.years."
     extremes = [
         name for name in (*book.study.search.objectives, *book.study.limits) if METRICS[name].needs == "frequency"
     ]
@@ -111,6 +115,16 @@ def _of_niches_and_screen(search: Search) -> Iterator[str]:
         yield "The compact profile ranked the designs badly, so the search was made in full. Remove search.screen."
 
 
+def of_costs(costs: dict[str, dict[str, float]]) -> Iterator[str]:
+    """Name what the salvage makes free: the search has no reason to buy less of it."""
+    for name, by_kind in costs.items():
+        if by_kind["capital"] > 0 and by_kind["capital"] + by_kind["replacement"] + by_kind["salvage"] <= 0:
+            yield (
+                f"{component_label(name)} is salvaged for all that it cost or more, so spare units come free. "
+                "Lower its replacement price, raise economics.discount_rate, or limit capital_cost."
+            )
+
+
 def of_cross_check(book: Book, in_time: Book) -> Iterator[str]:
     """Say which limits an analytic method's winner breaks when it is simulated through time."""
     for bound in book.bounds:
@@ -126,13 +140,18 @@ def _of_confidence(search: Search, leader: int) -> Iterator[str]:
     if not book.is_feasible(rows)[0]:
         return
     loss_h = book.value("lole_h_per_year")[leader]
-    is_guarded = book.study.economics.lost_load_cost_per_kwh or any(METRICS[name].is_loss for name in book.study.limits)
-    if loss_h > _NOTABLE_LOSS_H and not is_guarded:
+    if loss_h > _NOTABLE_LOSS_H and not book.study.guards_lost_load:
         yield f"Load goes unserved for {number(loss_h, 3)} h a year, with no limit on that. Set limits.lole_h_per_year."
     for bound in book.bounds if book.sampler.is_random else ():
-        if bound.is_upper and bound.value == 0 and METRICS[bound.metric].is_loss:
-            yield f"No sample can prove that {bound.metric} is 0. None was seen in {book.years[leader]:,} years."
-        elif not search.race and bound.excess(book.interval(bound.metric, rows, 1.645)[bound.is_upper])[0] > 0:
+        if bound.excess(book.interval(bound.metric, rows, 1.645)[bound.is_upper])[0] <= 0:
+            continue
+        if book.value(bound.metric)[leader] == 0 and (search.race or bound.value == 0):
+            within = " within reliability.max_years" if bound.value else ""
+            yield (
+                f"No sample{within} can prove that {bound.metric} is at most {number(bound.value, 6)}. "
+                f"None was seen in {book.years[leader]:,} years."
+            )
+        elif not search.race:
             yield (
                 f"The limit on {bound.metric} is met on average, but not at 95 % confidence. "
                 "Leave out reliability.years to have the winner confirmed."

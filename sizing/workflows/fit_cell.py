@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from sizing.errors import InputError
 from sizing.inputs.request import Request
 from sizing.inputs.text import find_files
-from sizing.inputs.voltage_curve import read_curve
+from sizing.inputs.voltage_curve import read_voltage_curve
 from sizing.models.lead_acid import fit
 from sizing.models.lead_acid.curves import Curve, simulated_voltage_v
 from sizing.schema.cell import Cell
@@ -44,7 +44,7 @@ def fit_cell_files(
 ) -> CellFit:
     """Fit one cell to all the files. A rating that is not given is estimated from the curves."""
     request = Request("", reading or Series(), on_command_line=True)
-    curves = [read_curve(path, request, charge_is_positive) for path in find_files(Path(), tuple(files))]
+    curves = [read_voltage_curve(path, request, charge_is_positive) for path in find_files(Path(), tuple(files))]
     nominal_v = _checked_voltage_v(curves, nominal_v)
     if nominal_ah is not None:
         _check_capacity(curves, nominal_ah)

@@ -15,7 +15,7 @@ from sizing.solvers.search import MAX_ENUMERATED, Search
 from sizing.solvers.staging import close_calls
 from sizing.synthesis.site import Site
 from sizing.version import __version__
-from sizing.workflows import comparisons, findings, sections
+from sizing.workflows import comparisons, features, findings
 from sizing.workflows.operation import Operation
 from sizing.workflows.site_figures import site_curves, site_facts
 from sizing.workflows.tables import design_entry, design_table
@@ -63,7 +63,7 @@ def result_of(search: Search, command: str, compare_methods: bool = False) -> Re
         if search.is_complete:
             hourly = _add_operation(book, leader, entry, summary, details, compare_methods)
     if search.screening and search.is_complete:
-        summary["screening"], details["screening"] = sections.screening(search.screening)
+        summary["screening"], details["screening"] = features.screening(search.screening)
     summary["pareto"] = [design_entry(book, row) | {"knee": row == knee_row} for row in front]
 
     rows = book.ranked(np.arange(len(book)))
@@ -95,6 +95,7 @@ def _add_operation(
         "worst_weather_year": labels[operation.hardest_weather_year()],
         "longest_outage_seen_h": in_time.totals["longest_outage_h"].max(),
     }
+    summary["warnings"] += findings.of_costs(entry["costs"])
     hours, counts = np.unique(in_time.totals["loss_h"].round(6), return_counts=True)
     details |= {
         "cash_flow": operation.cash_flow(),
@@ -102,7 +103,7 @@ def _add_operation(
         "outage_h_by_sample_year": {"hours": hours, "years": counts},
         "traced": {"weather_year": labels[in_time.hardest_weather_year()], "sample_year": in_time.traced_year()},
     }
-    sections.add_features(operation, hourly, summary, details)
+    features.add_features(operation, hourly, summary, details)
     return hourly
 
 

@@ -11,7 +11,7 @@ from sizing.errors import InputError
 from sizing.models.fleet import Designs
 from sizing.reports.plain_files import plain
 from sizing.reports.sensitivity_result import SensitivityResult
-from sizing.reports.wording import purchases, setting_text
+from sizing.reports.wording import dispatch_choice, purchases
 from sizing.schema.resolved import resolved_tables
 from sizing.schema.study import Study
 from sizing.schema.validation import as_tables, with_values
@@ -42,7 +42,7 @@ def sensitivity(
     `values` and `grid` default to the study's [sensitivity]. Designs that have been simulated
     under the same physics are only priced again.
     """
-    listed = dict(_flattened(values or (study.sensitivity.values if study.sensitivity else {})))
+    listed = dict(_flattened(values or study.at("sensitivity.values") or {}))
     is_grid = bool(study.sensitivity and study.sensitivity.grid) if grid is None else grid
     cases = _cases(listed, is_grid)
     studies = _studies(study, cases)
@@ -59,12 +59,18 @@ def sensitivity(
         "objectives": study.search.objectives,
         "grid": is_grid,
         "values": listed,
-        "base_values": {path: as_tables(site.study.at(path)) for path in listed},
+        "base_values": {path: as_tables(study.at(path) or site.study.at(path)) for path in listed},
         "base": base,
         "cases": entries,
         "warnings": base["warnings"],
     }
     return SensitivityResult(plain(summary | inputs(site)))
+
+
+def check_cases(study: Study) -> None:
+    """Raise InputError for what is wrong with the cases of the study's [sensitivity]."""
+    if study.sensitivity:
+        _studies(study, _cases(dict(_flattened(study.sensitivity.values)), study.sensitivity.grid))
 
 
 def _prefixed(progress: Progress, prefix: str, task: str, done: int, total: int) -> None:
@@ -79,8 +85,7 @@ def _case(site: Site, values: dict[str, Any], engine: Engine, base: Designs | No
     best = design_entry(book, front[0]) if len(front) else None
     warnings = findings.warnings(search, int(front[0]) if len(front) else None)
     if best:  # A case may change the turbine, which a design's sizes do not show.
-        dispatch = [setting_text(value) for path, value in best["design"].items() if path.startswith("dispatch.")]
-        best["purchases"] = [*purchases(best["design"], resolved_tables(site.study)), *dispatch]
+        best["purchases"] = [*purchases(best["design"], resolved_tables(site.study)), *dispatch_choice(best["design"])]
     design = book.space.designs(book.ids[front[:1]]) if best else None
     kept = _kept(search, base if values else design)
     objective = book.front_metrics[0]

@@ -52,7 +52,8 @@ def test_json_is_the_saved_summary(village, tmp_path):
         (["run", "--set", "load.peak_kw=400"], 3, "limits.lole_h_per_year"),
         (["run", "--set", "diesel.big.rated_kv=1"], 2, "Did you mean rated_kw?"),
         (["run", "--jobs", "0"], 2, "--jobs"),
-        (["simulate"], 2, "--set diesel.big.count=1"),
+        (["simulate"], 2, "--set diesel.big.count=2"),
+        (["check", "--set", 'sensitivity.values={"load.peek_kw"=[1]}'], 2, "Did you mean peak_kw?"),
         (["simulate", "--set", "diesel.big.count=1"], 0, "limits.lole_h_per_year"),
         (["simulate", "--set", "diesel.big.count=2", "--compare-methods"], 0, "production-simulation"),
         (["sensitivity", "--vary", "load.peak_kw=50,250"], 0, "3 × 100 kW diesel"),
@@ -63,6 +64,13 @@ def test_exit_codes_and_messages(village, arguments, code, words):
     assert done.returncode == code
     assert words in (done.stderr if code else done.stdout)
     assert "Traceback" not in done.stderr
+
+
+def test_the_settings_that_simulate_suggests_work(village):
+    village.write_text(VILLAGE_TOML + '[dispatch]\nstrategy = ["cycle-charging", "battery-backup"]\nsetpoint_soc = 0.5')
+    settings = run_command("simulate", village).stderr.partition("as in: ")[2].strip().removesuffix(".").split()
+    assert "dispatch.setpoint_soc=unset" in settings
+    assert run_command("simulate", village, "--no-report", *settings).returncode == 0
 
 
 def test_names_are_not_taken_for_terminal_markup(village):

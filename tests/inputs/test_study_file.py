@@ -1,5 +1,8 @@
+import datetime as dt
+
+import numpy as np
 import pytest
-from plants import ISLAND, VILLAGE, VILLAGE_TOML, study
+from plants import ISLAND, LINEAR_TURBINE, VILLAGE, VILLAGE_TOML, study
 
 import sizing
 from sizing.inputs.study_file import parse_lists, parse_settings
@@ -143,3 +146,24 @@ def test_turbines_by_name():
     assert (turbine["rated_kw"], max(turbine["curve_kw"])) == (900, 900)
     with pytest.raises(sizing.InputError, match="Did you mean ewt-dw52"):
         sizing.simulate(study(ISLAND, named, {"turbine.mill.model": "dw52"}))
+
+
+def test_dates_and_numpy_numbers_are_taken_as_plain_values():
+    changes = {"economics.project_years": np.int64(20), "sensitivity.values": {"load.start": [dt.date(2024, 7, 1)]}}
+    plant = study(VILLAGE, changes)
+    assert (plant.economics.project_years, plant.sensitivity.values) == (20, {"load.start": ["2024-07-01"]})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {"turbine.mill": LINEAR_TURBINE | {"curve_m_s": [3, 12], "curve_kw": [5, 250], "cut_out_m_s": 1}},
+            "before",
+        ),
+        ({"wind": {"height_m": 10, "seasonal_histograms": [[1]], "histogram_edges_m_s": [0, 200]}}, "passes 75 m/s"),
+    ],
+)
+def test_speeds_that_make_no_sense_are_refused(changes, message):
+    with pytest.raises(sizing.InputError, match=message):
+        study(ISLAND, changes)

@@ -144,3 +144,24 @@ def test_a_year_starts_with_what_it_ends_with():
     plant = wind_of(0, 200) | {"diesel": None, "battery": {"capacity_kwh": 300, "capital_cost_per_kwh": 1}}
     assert metrics(VILLAGE, plant)["lole_h_per_year"] == 0
     assert metrics(VILLAGE, plant, {"battery.initial_soc": 0.2})["lole_h_per_year"] == 1
+
+
+@pytest.mark.parametrize(
+    ("block", "closed_h"),
+    [({"start_h": 8750, "duration_h": 96}, 96), ({"start_h": 22.5, "duration_h": 4, "every_h": 24}, 4 * 365)],
+)
+def test_a_planned_outage_goes_on_past_new_year(block, closed_h):
+    found = metrics(VILLAGE, LINK, {"diesel": None, "load.peak_kw": 40, "grid.blocks": [block]})
+    assert found["lole_h_per_year"] == closed_h
+
+
+def test_a_planned_outage_must_last_whole_steps():
+    plant = LINK | {"diesel": None, "load.peak_kw": 40, "grid.blocks": [{"start_h": 18.25, "duration_h": 0.5}]}
+    with pytest.raises(sizing.InputError, match="whole number of 60-minute steps"):
+        study(VILLAGE, plant)
+    assert metrics(VILLAGE, plant, {"dispatch.step_minutes": 30})["lole_h_per_year"] == 0.5
+
+
+def test_too_many_mixes_of_sets_are_refused():
+    with pytest.raises(sizing.InputError, match="10,201 mixes"):
+        metrics(VILLAGE, {f"diesel.{name}": SET | {"count": 100} for name in ("big", "b", "c")})

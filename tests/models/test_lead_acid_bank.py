@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from lead_acid_reference import ReferenceCell
+from plants import VILLAGE, metrics, wind_of
 
 from sizing.errors import InputError
 from sizing.inputs.study_file import build_study
@@ -182,3 +183,10 @@ def test_the_ambient_temperature_can_come_from_the_weather(tmp_path):
     assert abs(trace["battery_kw"] - alone.power_kw[0]).sum() < 1e-4 * abs(alone.power_kw).sum()
     warm = follow(battery(0.2), trace["load_kw"] - trace["solar_kw"], 25.0)
     assert abs(trace["battery_kw"] - warm.power_kw[0]).sum() > 1e-2 * abs(warm.power_kw).sum()
+
+
+@pytest.mark.parametrize(("capacity_kwh", "ambient_c", "diesel_h"), [(240, 25, 8760), (250, 25, 0), (5000, -60, 8760)])
+def test_a_bank_holds_the_frequency_only_with_power_that_its_cells_can_give(capacity_kwh, ambient_c, diesel_h):
+    """A full cell gives 1.75 V × (2.18 − 1.75) V ÷ 1.25 mΩ, or 0.247 kW a kWh. So 60 kW take 243 kWh."""
+    bank = LOSSLESS | {"capacity_kwh": capacity_kwh, "initial_soc": 1, "cell": {"ambient_c": ambient_c}}
+    assert metrics(VILLAGE, wind_of(250), {"battery": bank})["diesel_h_per_year"] == diesel_h

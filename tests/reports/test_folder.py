@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from sizing import InputError
-from sizing.reports.folder import write_files
+from sizing.reports.folder import save_results, write_files
 
 
 def texts(folder):
@@ -41,3 +41,11 @@ def test_a_full_disk_leaves_the_earlier_results_whole(tmp_path):
     with pytest.raises(InputError, match="No space left"):
         write_files(tmp_path, {"a.csv": "2", "b.csv": fills_the_disk})
     assert texts(tmp_path) == {"a.csv": "1", "b.csv": "1"}
+
+
+def test_another_commands_results_move_to_a_subfolder(tmp_path):
+    save_results(tmp_path, {"designs.csv": "1"}, {"command": "run"})
+    before = texts(tmp_path)
+    save_results(tmp_path, {"states.csv": "2"}, {"command": "availability"})
+    assert texts(tmp_path / "run") == before
+    assert not (tmp_path / "designs.csv").exists()

@@ -1,7 +1,7 @@
 """Staged sampling, on sets whose outage time is known exactly."""
 
 import pytest
-from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE, study
+from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE, study, wind_of
 from pytest import approx
 
 import sizing
@@ -43,10 +43,21 @@ def test_a_design_just_past_its_limit_seldom_passes():
     assert sum(len(Search(book).run().front()) for book in books) <= 2
 
 
-def test_a_limit_of_zero_is_met_with_a_warning():
-    result = sizing.run(study(VILLAGE, FAILING, {"diesel.big.count": [2, 8], "limits.lole_h_per_year": {"max": 0}}))
+@pytest.mark.parametrize("limit_h", [0, 0.001])
+def test_a_limit_that_no_sample_can_prove_is_met_with_a_warning(limit_h):
+    changes = {"diesel.big.count": [2, 8], "limits.lole_h_per_year": {"max": limit_h}, "reliability.max_years": 2000}
+    result = sizing.run(study(VILLAGE, FAILING, changes))
     assert result.best.design["diesel.big.count"] == 8
-    assert any("No sample can prove" in warning for warning in result.summary["warnings"])
+    assert any("None was seen in 2,000 years" in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize("turbines", [0, 1])
+def test_an_unseen_outage_lasts_as_long_as_the_repair_of_a_set_not_of_a_turbine(turbines):
+    slow = {"turbine.mill.count": turbines, "turbine.mill.mttf_h": 9000, "turbine.mill.mttr_h": 4000}
+    plant = study(VILLAGE, FAILING, wind_of(10), slow, {"diesel.big.count": 8, "reliability.years": 100})
+    bounds = sizing.run(plant).summary["best"]["upper_bounds"]
+    assert bounds["lolf_per_year"] == approx(3.689 / 100, rel=0.01)  # Poisson's bound for none seen.
+    assert bounds["lole_h_per_year"] == approx(50 * bounds["lolf_per_year"])
 
 
 def test_too_few_years_for_the_precision_are_owned_up_to():

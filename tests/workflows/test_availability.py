@@ -207,5 +207,5 @@ def test_a_misspelt_name_is_found_as_the_study_is_read():
 
 
 def test_a_search_is_refused_with_the_way_to_pick_a_design():
-    with pytest.raises(sizing.InputError, match=r"--set diesel\.main\.count=2"):
+    with pytest.raises(sizing.InputError, match=r"--set diesel\.main\.count=3"):
         availability(study(diesel={"main": diesel(count=[2, 3])}))

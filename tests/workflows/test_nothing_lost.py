@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE_TOML, command, run_command, study
+from plants import FAILING, ISLAND, ISLAND_SIZES, SET, VILLAGE_TOML, command, run_command, study
 
 import sizing
 from sizing.solvers import ledger
@@ -73,6 +73,14 @@ def test_the_checkpoint_of_a_changed_study_is_refused(tmp_path, change):
     run(tmp_path, progress=interrupt_at("Confirming"))
     with pytest.raises(sizing.InputError, match="checkpoint of another study"):
         run(tmp_path, change, resume=True)
+
+
+def test_the_checkpoint_of_a_study_with_its_tables_in_another_order_is_refused(tmp_path):
+    """The designs are numbered in that order."""
+    small, big = SET | {"count": [0, 1], "rated_kw": 40}, study(ISLAND, PLANT).diesel["big"]
+    run(tmp_path, {"diesel": {"small": small, "big": big}}, progress=interrupt_at("Simulating"))
+    with pytest.raises(sizing.InputError, match="checkpoint of another study"):
+        run(tmp_path, {"diesel": {"big": big, "small": small}}, resume=True)
 
 
 def test_a_checkpoint_cut_short_or_never_written_costs_only_time(tmp_path, monkeypatch):

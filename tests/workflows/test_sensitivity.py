@@ -41,3 +41,9 @@ def test_bad_values_are_refused_before_any_search(values, words):
 def test_a_case_that_changes_the_turbine_names_its_own_rating():
     summary = sizing.sensitivity(study(ISLAND), {"turbine.mill.rated_kw": [150]}).summary
     assert summary["cases"][0]["best"]["purchases"][0] == "2 × 150 kW wind (mill)"
+
+
+def test_the_base_value_of_a_turbines_model_is_its_name():
+    plant = study(ISLAND, {"turbine.mill": {"model": "nps-60c-24", "capital_cost_per_kw": 4000}})
+    summary = sizing.sensitivity(plant, {"turbine.mill.model": ["nps-100c-24"]}).summary
+    assert summary["base_values"] == {"turbine.mill.model": "nps-60c-24"}

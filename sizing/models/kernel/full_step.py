@@ -114,7 +114,7 @@ def _limit_battery(b: Block, battery: Units, bank: Any, rules: Rules) -> None:
         for i in range(LANES):
             b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, rules)
     else:
-        lead_acid.limit_bank(b, bank, battery)
+        lead_acid.limit_bank(b, bank, battery, rules)
 
 
 @inlined

@@ -19,7 +19,8 @@ import numpy as np
 
 from sizing.arrays import Floats
 from sizing.models.jit import compiled, inlined
-from sizing.models.kernel.layout import AMBIENT, HALF, LANES, ONE, TINY, ZERO, Block, Units
+from sizing.models.kernel.layout import AMBIENT, HALF, LANES, ONE, TINY, ZERO, Block, Rules, Units
+from sizing.models.kernel.rules import rate_battery
 from sizing.models.kernel.select import clamp, least, most
 
 SOC_NODES, TEMPERATURE_NODES, CURRENT_NODES = 129, 641, 4096
@@ -106,12 +107,13 @@ def start_cells(b: Block, bank: Bank) -> None:
 
 
 @inlined
-def limit_bank(b: Block, bank: Bank, battery: Units) -> None:
-    """Set `give_kw` and `take_kw`, which are 0 while the battery is down."""
+def limit_bank(b: Block, bank: Bank, battery: Units, rules: Rules) -> None:
+    """Set `give_kw` and `take_kw`. A bank that is down or frozen gives nothing, and cannot hold the frequency."""
     _limit_cells(b, bank)
     for i in range(LANES):
         b.give_kw[i] *= battery.up[i]
         b.take_kw[i] *= battery.up[i]
+        rate_battery(b, i, battery.up[i] * (ONE if bank.cells.filling[i] > ZERO else ZERO), rules)
 
 
 @inlined

@@ -46,7 +46,7 @@ def plain_step(
             b.give_kw[i], b.take_kw[i] = rule.battery_limits_kw(b, i, rules)
     if bank is not None:
         lead_acid.read_shared_ambient(bank, now)
-        lead_acid.limit_bank(b, bank, battery)
+        lead_acid.limit_bank(b, bank, battery, rules)
 
     is_short = False
     for i in range(LANES):

@@ -37,6 +37,13 @@ def available_kw(units: Units, i: int, kw_per_kw: float) -> float:
 
 
 @inlined
+def rate_battery(b: Block, i: int, works: float, rules: Rules) -> None:
+    """Set the battery's ratings, which are 0 unless `works` is 1."""
+    b.give_limit_kw[i], b.take_limit_kw[i] = b.max_give_kw[i] * works, b.max_take_kw[i] * works
+    b.holds_up_to_kw[i] = b.give_limit_kw[i] + b.tolerance_kw[i] + rules.forming_slack_kw
+
+
+@inlined
 def battery_limits_kw(b: Block, i: int, rules: Rules) -> tuple[float, float]:
     """Return what the battery can give and can take for the whole step."""
     give_kw = least(b.give_limit_kw[i], b.stored_kwh[i] * rules.kw_given_per_kwh)

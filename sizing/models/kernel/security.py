@@ -1,6 +1,6 @@
 """Whether a step's operating state would ride through the disturbances.
 
-The frequency follows `models.frequency`, and the rotor angle `models.rotor_angle`. `inertia` is
+The frequency follows `models.frequency`, and the rotor angle the equal-area criterion. `inertia` is
 in kW per Hz/s, `stiffness` in kW per Hz of the greatest deviation, `admittance` in kW at 90°.
 """
 

@@ -8,6 +8,7 @@ from sizing.arrays import Floats, Ints
 from sizing.models.jit import inlined
 from sizing.models.kernel.draws import subkey, uniform
 from sizing.models.kernel.layout import BATTERY, GRID, HUGE, LANES, ONE, ZERO, Block, Rules, Units
+from sizing.models.kernel.rules import rate_battery
 from sizing.models.kernel.select import least, most
 
 NEVER = 2**30
@@ -45,8 +46,7 @@ def _rate_what_is_up(b: Block, equipment: Any, rules: Rules) -> None:
     """Work out here, not at every step, what changes only with an outage."""
     battery = equipment[BATTERY]
     for i in range(LANES):
-        b.give_limit_kw[i], b.take_limit_kw[i] = b.max_give_kw[i] * battery.up[i], b.max_take_kw[i] * battery.up[i]
-        b.holds_up_to_kw[i] = b.give_limit_kw[i] + b.tolerance_kw[i] + rules.forming_slack_kw
+        rate_battery(b, i, battery.up[i], rules)
     for units in equipment[GRID : rules.first_diesel]:
         for i in range(LANES):
             units.up_kw[i] = units.up[i] * units.rated_kw[i]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sizing.schema.cell import ZERO_C_IN_K, Cell
+from sizing.schema.cell import RATED_C, ZERO_C_IN_K, Cell
 
 Values = Any
 """A number or an array. Arguments broadcast against each other."""
@@ -59,6 +59,14 @@ def emf_v(cell: Cell, temperature_c: Values, soc: Values) -> Values:
 def voltage_v(cell: Cell, current_a: Values, temperature_c: Values, soc: Values) -> Values:
     """V = E − Ri I. Equation 4."""
     return emf_v(cell, temperature_c, soc) - resistance_ohm(cell, soc) * current_a
+
+
+def greatest_rates_per_h(cell: Cell, min_soc: float) -> tuple[float, float]:
+    """Return the kW per nominal kWh that the voltage limits allow: out of a full cell, and into an emptied one."""
+    give_a = (cell.full_emf_v - cell.min_voltage_v) / cell.resistance_ohm
+    take_a = (cell.max_voltage_v - emf_v(cell, RATED_C, min_soc)) / cell.resistance_ohm
+    nominal_wh = cell.nominal_v * cell.nominal_ah
+    return give_a * cell.min_voltage_v / nominal_wh, take_a * cell.max_voltage_v / nominal_wh
 
 
 def time_constant_h(cell: Cell) -> float:

@@ -7,10 +7,11 @@ import numpy as np
 
 from sizing.arrays import DAYS_PER_YEAR, HOURS_PER_YEAR, MONTH_OF_DAY, Floats
 from sizing.models.weather import resample
+from sizing.objectives.intervals import Z_95
 from sizing.reports.charts import theme
 from sizing.reports.charts.theme import COLOURS, Figure, axis, bars, figure
 from sizing.reports.saved_numbers import as_saved
-from sizing.reports.wording import Z_95, metric_title
+from sizing.reports.wording import metric_title
 
 if TYPE_CHECKING:
     from sizing.reports.result import Result

@@ -7,6 +7,7 @@ from sizing.reports.page import Block, Headline, Headlines, Notice, Section, Tab
 from sizing.reports.parts.blocks import Entry, Summary, metric_table
 from sizing.reports.wording import (
     amount,
+    dispatch_choice,
     in_sentence,
     limit_text,
     listed,
@@ -31,9 +32,7 @@ def lead(result: "Result") -> str:
         is_partial = summary["status"] == "partial"
         return "The run stopped before any design was simulated." if is_partial else sentences.why_infeasible(summary)
     bought = listed(purchases(leader["design"], summary["study"]))
-    if strategy := leader["design"].get("dispatch.strategy"):
-        setpoint = leader["design"].get("dispatch.setpoint_soc")
-        bought += f", run by {strategy.replace('-', ' ')}" + (f" to {number(100 * setpoint)} %" if setpoint else "")
+    bought = ", run by ".join([bought, *dispatch_choice(leader["design"])])
     if summary["command"] == "simulate":
         return f"One design in detail: {bought}."
     if summary["status"] == "partial":

@@ -1,60 +1,15 @@
-"""Figures that only some studies have."""
+"""The frequency over the first seconds of each disturbance, for the report to draw."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sizing.models import fleet
 from sizing.models.frequency import deviation_hz
-from sizing.workflows.comparisons import under_method
-from sizing.workflows.converters import converter_ratings
 from sizing.workflows.operation import Operation
 
-if TYPE_CHECKING:
-    from sizing.solvers.screening import Screening
-
 _RESPONSE_TIMES_S = np.linspace(0, 6, 241)
-
-
-def add_features(operation: Operation, hourly: pd.DataFrame, summary: dict[str, Any], details: dict[str, Any]) -> None:
-    book = operation.book
-    # Only the confirmation of staged sampling starts past the first sample year.
-    details["confirmed"] = [book.space.describe(int(design_id)) for design_id in book.ids[book.first_year > 0]]
-    if book.study.stability.disturbs_frequency:
-        details["frequency_response"] = frequency_response(operation, hourly)
-    ratings, curves = converter_ratings(operation, hourly["battery_kw"].to_numpy(), details["traced"]["sample_year"])
-    if ratings:
-        summary["converter_ratings"], details["converter_duration"] = ratings, curves
-    judged = [name for name, entry in summary.get("methods", {}).items() if "metrics" in entry]
-    if analytic := [name for name in judged if name != "chronological"]:
-        details["adequacy"] = _adequacy(operation, analytic[0])
-
-
-def _adequacy(operation: Operation, method: str) -> dict[str, Any]:
-    """Return the working of an analytic method, which need not be the study's own."""
-    from sizing.workflows.adequacy import adequacy_details
-
-    book, design = operation.book, operation.designs
-    if method != book.study.reliability.method:
-        [row] = book.rows(np.array([book.space.find(design)]))
-        book = under_method(book, row, method)
-        design = book.space.designs(book.ids[:1])
-    return {"method": method} | adequacy_details(book.site, design)
-
-
-def screening(found: "Screening") -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return how well the compact profile ranked the short list (Spearman's ρ), and both rankings' values."""
-    compact, full = found.objectives()
-    ranks = pd.DataFrame({"compact": compact, "full": full}).rank()
-    figures = {
-        "days": found.full.study.search.screen_days,
-        "screened": len(found.compact),
-        "short_list": len(found.short_list),
-        "has_misled": found.has_misled,
-        "rank_correlation": ranks.corr().iloc[0, 1] if len(full) > 1 else None,
-    }
-    return figures, {"compact": compact, "full": full}
 
 
 def frequency_response(operation: Operation, hourly: pd.DataFrame) -> dict[str, Any]:
