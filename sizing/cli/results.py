@@ -34,7 +34,8 @@ def print_run(summary: Summary) -> None:
     bought = ", ".join([*purchases(leader["design"], summary["study"]), *dispatch_choice(leader["design"])])
     out.print(f"\n{'Best design' if summary['best'] else 'Nearest design'}: {bought}", style="bold")
     wanted = [*summary["search"]["objectives"], *(limit["metric"] for limit in summary["limits"])]
-    _print_metrics(summary, {"": leader}, list(dict.fromkeys([*_HEADLINE, *wanted])))
+    shown = [name for name in dict.fromkeys([*_HEADLINE, "insecure_fraction", *wanted]) if name in leader["metrics"]]
+    _print_metrics(summary, {"": leader}, shown)
     for sentence in filter(None, [sentences.saving(summary), summary["best"] and sentences.binding(summary)]):
         out.print(sentence)
     for title, key in (
@@ -66,7 +67,9 @@ def print_sensitivity(summary: Summary) -> None:
         best, kept = case["best"], case["base_design"]
         same = best and case["values"] and base and best["purchases"] == base["purchases"]
         bought = "none is feasible" if not best else "as the base" if same else "\n".join(best["purchases"])
-        keeping = metric_text(kept, objective) + ("" if kept["feasible"] else "\nbreaks a limit") if kept else "–"
+        keeping = metric_text(kept, objective) if kept else "–"
+        if kept and not kept["feasible"]:
+            keeping += f"\nbut {sentences.breaches(kept, summary)}"
         changed = "\n".join(f"{path} = {value}" for path, value in case["values"].items()) or "Base"
         rows.append([changed, bought, metric_text(best, objective) if best else "–", keeping])
     out.print(f"{summary['name']}: {METRICS[objective].label} as inputs vary", style="bold")

@@ -34,7 +34,7 @@ def read_curve(path: Path) -> tuple[Floats, Floats]:
     Headers may give other units. Without headers, speed is the first column and power the second.
     """
     request = _CurveRequest("turbine", Series())
-    source = Shelf(Path()).open(path, request)
+    source = Shelf(Path()).open(path, request)[0]
     speed, power = _columns(source)
     speeds_m_s, powers_kw = (_values(source, column, request) for column in (speed, power))
     if (is_half := np.isnan(speeds_m_s) & ~np.isnan(powers_kw)).any():

@@ -15,7 +15,7 @@ from sizing.schema.validation import put, validate
 _FILE_VALUE = re.compile(r"""\b(?:curve_)?file[ \t]*=[ \t]*(?:"[^"\n]*"|\[(?:\s*"[^"\n]*"\s*,?)*)""")
 _SYNTAX_HINTS = {
     r"[“”‘’„«»]": 'Use straight quotes ("), not typographic ones',
-    r"=\s*-?\d+,\d": "Write numbers with a decimal point and no thousands separator",
+    r"=\s*-?\d+,\d|\d,0\d\d": "Write numbers with a decimal point and no thousands separator",
     r"=\s*-?[\d.]+\s*[%A-Za-z]": "Give the number alone; its unit is in the key's name",
     r"=\s*-?\.\d": "Write a 0 before the decimal point",
     r"=\s*(?i:true|false|yes|no)\b": "Write true or false in small letters",

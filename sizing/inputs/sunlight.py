@@ -89,6 +89,8 @@ def _mounting(record: Record, solar: Solar, where: tuple[float, float] | None, r
     latitude_deg, longitude_deg = where
     tilt_deg = min(max(abs(latitude_deg), 10), 60) if solar.tilt_deg is None else solar.tilt_deg
     azimuth_deg = (180 if latitude_deg >= 0 else 0) if solar.azimuth_deg is None else solar.azimuth_deg
+    if abs(latitude_deg) > 23.5 and tilt_deg > 5 and np.cos(np.radians(azimuth_deg)) * np.sign(latitude_deg) > 0.5:
+        request.warnings.append(f"{request.key('azimuth_deg')} faces the pole: 0 is north, 180 south")
     return model.Mounting(latitude_deg, longitude_deg, tilt_deg, azimuth_deg, solar.albedo)
 
 

@@ -28,7 +28,7 @@ _HOURS_PER = {r"h|hrs?|hours?": 1.0, r"mins?|minutes?": 1 / 60, r"s|secs?|second
 
 def read_voltage_curve(path: Path, request: Request, charge_is_positive: bool = False) -> Curve:
     """Read one test. A row's current is taken to flow until the next row."""
-    source = Shelf(Path()).open(path, request)
+    source = Shelf(Path()).open(path, request)[0]
     table = source.table
     hours = _hours(source, request)
     current_a = _electrical(table, "current", "a", request) * (-1 if charge_is_positive else 1)

@@ -65,7 +65,8 @@ def _importance(summary: Summary) -> Section | None:
 
 
 def _over_time(summary: Summary) -> Section | None:
-    if not (rows := [row for row in summary["over_time"] if row["time_h"] > 0]):
+    rows = [row for row in summary["over_time"] if row["time_h"] > 0]
+    if not (rows and summary["unavailability"]):  # A supply that never fails leaves only rounding to draw.
         return None
     times_h = [row["time_h"] for row in rows]
     time = theme.axis("Time from the start, h", type="log", dtick=1 if times_h[-1] > 100 * times_h[0] else None)

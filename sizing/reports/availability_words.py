@@ -5,7 +5,7 @@ import math
 from sizing.reports.storage_words import Grid, Summary
 from sizing.reports.wording import number
 
-SCOPE = "Only equipment failures count here. `sizing simulate` also counts calms and an empty battery."
+SCOPE = "Only equipment failures count here. A simulation also counts calms and an empty battery."
 
 
 def verdict(summary: Summary) -> str:

@@ -87,6 +87,8 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read the results that `run` or `simulate` saved."""
     path = Path(folder)
     summary = read_summary(path)
+    if (command := summary.get("command")) not in ("run", "simulate"):
+        raise InputError(f"{path} holds the results of `{command}`, not of a run. Read its summary.json")
     designs, pareto, hourly = (read_saved_table(path / f"{name}.csv") for name in _TABLES)
     for table in (designs, pareto):
         table["rejected_by"] = table["rejected_by"].astype("string").fillna("").astype(str)

@@ -1,5 +1,6 @@
 """The page of `sensitivity`, and its short form for notebooks."""
 
+from sizing.inputs.request import counted
 from sizing.reports import sentences
 from sizing.reports.charts import sensitivity as charts
 from sizing.reports.page import Headline, Headlines, Section, Table, render_fragment, render_page
@@ -22,7 +23,7 @@ def sensitivity_page(summary: Summary) -> str:
     held = listed(
         [f"{input_label(path)} = {setting_text(v)}" for path, v in charts.sweeps(summary)[0]["values"].items()]
     )
-    swing = "Each value gets a new search, and the bar runs to its best design. Infeasible cases are left out. "
+    swing = "Each value gets a new search, and the bar runs to its best design. "
     swing += f"The dashed line is the case with {held}." if held else "The dashed line is the study as it stands."
     which = "Each letter is a design, listed below. Where the letter changes, so does the best thing to build."
     which += " * marks the study's own value." * (not summary["grid"])
@@ -49,8 +50,11 @@ def sensitivity_fragment(summary: Summary) -> str:
 
 def _lead(summary: Summary) -> str:
     if summary["status"] == "infeasible":
-        return sentences.why_infeasible(summary).replace("`", "")
+        return sentences.why_infeasible(summary)
     objective, texts = summary["objectives"][0], []
+    if hopeless := [_name(case) for case in summary["cases"] if not case["best"]]:
+        others = f", or in {counted(len(hopeless) - 1, 'other case')}" * (len(hopeless) > 1)
+        texts.append(f"No design meets the limits with {in_sentence(hopeless[0])}{others}.")
     path, pairs = next(iter(charts.swings(summary).items()), ("", [(None, 0.0)]))
     if pairs[0][1] != pairs[-1][1]:
         texts.append(
@@ -111,7 +115,7 @@ def _cases(summary: Summary) -> Table:
     objective, lettered, rows = summary["objectives"][0], charts.winners(summary), []
     for case in [summary["base"], *summary["cases"]]:
         best, kept = case["best"], case["base_design"]
-        verdict = "–" if not kept else "Yes" if kept["feasible"] else "No"
+        verdict = "–" if not kept else "Yes" if kept["feasible"] else f"No: {sentences.breaches(kept, summary)}"
         values = [metric_text(design, objective) if design else "–" for design in (best, kept)]
         rows.append([_name(case), charts.letter_of(case, lettered), *values, verdict])
     label, unit = in_sentence(METRICS[objective].label), metric_unit(objective, summary["currency"])

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sizing.reports.wording import limit_text, metric_text, metric_unit, number
+from sizing.reports.wording import in_sentence, limit_text, metric_text, metric_unit, number
+from sizing.schema.metrics import METRICS
 
 Summary = dict[str, Any]
 _DOUBT = ", too close to call"
@@ -37,7 +38,7 @@ def sampling(summary: Summary) -> str:
         origin = "exact" if method == "chronological" else f"those of the {method} method"
         return f"The figures are {origin} for the {'one weather year' if years == 1 else f'{years} weather years'}."
     fresh = "fresh " if kind == "staged" and summary["status"] != "partial" else ""
-    return f"The figures rest on {years:,} {fresh}sample year{'s' * (years > 1)}; ± is a 95 % interval."
+    return f"The figures rest on {years:,} {fresh}sample year{'s' * (years > 1)}; ± and ranges are 95 % intervals."
 
 
 def saving(summary: Summary) -> str | None:
@@ -89,9 +90,19 @@ def broken_limits(summary: Summary) -> list[str]:
     return texts
 
 
+def breaches(design: dict[str, Any], summary: Summary) -> str:
+    """Say what a sensitivity case's base design has of each metric whose limit it breaks."""
+    currency = summary["currency"]
+    texts = [
+        f"{in_sentence(METRICS[name].label)} {metric_text(design, name)} {metric_unit(name, currency)}"
+        for name in design["breaks"]
+    ]
+    return ", ".join(texts) or "serves no load"
+
+
 def why_infeasible(summary: Summary) -> str:
     if summary["command"] == "sensitivity":
-        return "No case has a feasible design. `sizing run` shows the limit that binds."
+        return "No case has a feasible design. A run of the study shows the limit that binds."
     if summary["nearest"] is None:
         return (
             "No design passes the stability screen. Allow less wind or more diesel or battery, or raise "

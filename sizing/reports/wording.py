@@ -9,6 +9,8 @@ from sizing.objectives.intervals import Z_95
 from sizing.schema.metrics import METRICS, MONEY
 
 _NEGLIGIBLE_MARGIN = 1e-3
+_LOPSIDED = 1.3
+"""Past this, ± would understate the risky side of a rare loss's interval."""
 _SIZES = {
     "pv.capacity_kw": ("Solar", "kWp"),
     "battery.capacity_kwh": ("Battery", "kWh"),
@@ -106,13 +108,19 @@ def metric_unit(metric: str, currency: str) -> str:
 
 
 def metric_text(design: dict[str, Any], metric: str) -> str:
-    """Write a design's metric without its unit: with its 95 % margin, or as a bound if no loss was seen."""
+    """Write a design's metric without its unit: with its 95 % margin or range, or as a bound if no loss was seen."""
     scale, value = metric_scale(metric), design["metrics"].get(metric)
     if value is None:
         return "–"
     if metric in design.get("upper_bounds", {}):
         return f"< {number(design['upper_bounds'][metric] * scale, 2)}"
-    return with_margin(value * scale, Z_95 * (design["metrics"][f"{metric}_se"] or 0) * scale)
+    margin = Z_95 * (design["metrics"][f"{metric}_se"] or 0)
+    low, high = design.get("intervals_95", {}).get(metric, (None, None))
+    if margin > value / 20 and high is not None and high - value > _LOPSIDED * margin:
+        return f"{number(value * scale, 2)} ({number(low * scale, 2)} to {number(high * scale, 2)})"
+    if METRICS[metric].is_loss and margin > value:
+        return f"about {number(value * scale, 1)}"
+    return with_margin(value * scale, margin * scale)
 
 
 def brief_metric_text(design: dict[str, Any], metric: str) -> str:

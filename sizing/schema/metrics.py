@@ -44,14 +44,14 @@ METRICS = {
     "eens_kwh_per_year": Metric("Unserved energy", "kWh/year", "Energy not served.", is_loss=True),
     "unserved_fraction": Metric("Unserved share", "", "Energy not served ÷ demand.", is_loss=True),
     "longest_outage_h": Metric(
-        "Longest outage",
+        "Longest outage of an average year",
         "h",
         "A year's longest outage, averaged over the years.",
         needs="chronology",
         is_loss=True,
     ),
     "worst_year_lole_h_per_year": Metric(
-        "Outage time, worst year",
+        "Outage time, worst weather year",
         "h/year",
         "Outage time in the weather year that has the most.",
         needs="record",
@@ -62,6 +62,7 @@ METRICS = {
     ),
     "fuel_l_per_year": Metric("Fuel", "L/year", "Fuel burnt by all sets."),
     "co2_kg_per_year": Metric("CO₂", "kg/year", "From fuel and imported energy."),
+    "diesel_kwh_per_year": Metric("Diesel energy", "kWh/year", "The output of all sets."),
     "diesel_h_per_year": Metric("Diesel running time", "h/year", "Summed over the sets."),
     "diesel_starts_per_year": Metric("Diesel starts", "1/year", "Summed over the sets.", needs="chronology"),
     "renewable_fraction": Metric(

@@ -61,9 +61,9 @@ class Series(Section):
 
     file: str | tuple[str, ...] | None = key(None, "A file, a list of files or a glob, joined into one record.")
     values: Any = key(None, "The readings themselves: a list or, in Python, an array or a pandas series.")
-    column: Header | None = key(None, "The column's header, where the file has several that could be meant.")
+    column: Header | None = key(None, 'The header, where several columns could be meant. A load may be "A + B".')
     unit: str | None = key(None, "The readings' unit, where the file does not state it.")
-    sheet: Header | None = key(None, "The workbook's sheet, where several hold a table.")
+    sheet: Header | None = key(None, 'The sheet, where several of a workbook hold a table. "*" joins them.')
     encoding: str | None = key(None, 'The text encoding, such as "cp1251", where it is detected wrongly.')
     decimal_mark: Literal[".", ","] | None = key(None, "Settles numbers such as 1,234 that read either way.")
     time_column: Header | None = key(None, "The column of the stamps, where the first is not the one.")

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr, StringConstraints
 
+from sizing.errors import InputError
 from sizing.schema.availability import DEFAULT_GATES, Availability
 from sizing.schema.base import Fault, Section, idle, key
 from sizing.schema.battery import Battery
@@ -72,7 +73,9 @@ class Study(Section):
     @property
     def guards_lost_load(self) -> bool:
         """Whether a limit or a price keeps the search from saving money by shedding load."""
-        return self.economics.lost_load_cost_per_kwh > 0 or any(METRICS[name].is_loss for name in self.limits)
+        bounds = {METRICS[name]: limit.max for name, limit in self.limits.items() if limit.max is not None}
+        is_limited = any(metric.is_loss and (metric.unit or bound < 1) for metric, bound in bounds.items())
+        return is_limited or self.economics.lost_load_cost_per_kwh > 0
 
     def equipment(self) -> dict[str, Equipment]:
         """Return all equipment by dotted name."""
@@ -120,6 +123,9 @@ class Study(Section):
         for path, name in [*wanted, *(("search.objectives", name) for name in self.search.objectives)]:
             if lacking := self.lacks(METRICS[name].needs):
                 yield path, f"cannot be honoured: {name} needs {lacking}. Set that, or choose another metric"
+        for name, limit in self.limits.items():
+            if not METRICS[name].unit and max(limit.min or 0, limit.max or 0) > 1:
+                yield f"limits.{name}", "must be at most 1 (a share, not per cent: 0.05 is 5 %)"
         if self.search.screen == "compact" and not (self.turbine and self.wind and not self.wind.is_random):
             yield "search.screen", "needs turbines and a wind record to compact. Remove it"
         if self.search.screen == "compact" and self.reliability.method != "chronological":
@@ -176,3 +182,8 @@ class Study(Section):
         if not self.turbine:
             found["air"] = "there are no turbines"
         return found
+
+
+def require_study(study: object) -> None:
+    if not isinstance(study, Study):
+        raise InputError(f"A Study is needed, not a {type(study).__name__}. Make one with load_study or build_study")

@@ -112,6 +112,8 @@ def _conflicts(study: Study, patched: set[str]) -> Iterator[str]:
 def _explain(tables: dict[str, Any], detail: Any) -> tuple[Place, str]:
     place = _place_in(tables, detail["loc"], is_missing=detail["type"] == "missing")
     path = _dotted(place)
+    if (detail["type"] == "extra_forbidden" or place[:1] == ("limits",)) and (home := _home_of(place)):
+        return place, f"{path} stands in the wrong table. Move it under [{home}]"
     if detail["type"] == "missing":
         return place, f"{path} is missing, and has no default. Add it"
     if detail["type"] == "extra_forbidden":
@@ -167,6 +169,16 @@ def _keys_beside(place: Place) -> list[str]:
         if field := section.model_fields.get(step):
             section = _section_in(field.annotation) or section
     return list(section.model_fields)
+
+
+def _home_of(place: Place) -> str | None:
+    """Return the one table that has this key, if its own table has no such key, nor one much like it."""
+    keys, name = _keys_beside(place), str(place[-1]) if place else ""
+    tables = {table: _section_in(field.annotation) for table, field in Study.model_fields.items()}
+    homes = [table for table, section in tables.items() if section and name in section.model_fields]
+    if len(homes) != 1 or homes[0] in (place[0], "limits") or difflib.get_close_matches(name, keys, cutoff=0.8):
+        return None
+    return f"{homes[0]}.NAME" if homes[0] in ("turbine", "diesel") else homes[0]
 
 
 def _section_in(annotation: Any) -> Any:

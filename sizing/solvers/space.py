@@ -10,7 +10,7 @@ from sizing.errors import InputError
 from sizing.models.fleet import Designs
 from sizing.schema.operation import STRATEGIES
 from sizing.schema.sizes import allowed_values
-from sizing.schema.study import Study
+from sizing.schema.study import Study, require_study
 
 MAX_DESIGNS = 10**18
 STRATEGY, SETPOINT = "dispatch.strategy", "dispatch.setpoint_soc"
@@ -107,6 +107,7 @@ def _dispatch_axis(study: Study) -> dict[str, Floats]:
 
 def require_one_design(study: Study, command: str) -> Designs:
     """Return the design of a study that leaves nothing to search."""
+    require_study(study)
     space = Space(study)
     if space.size > 1:
         middle = space.describe(int(space.ids(space.shape // 2)))

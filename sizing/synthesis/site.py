@@ -14,7 +14,7 @@ from sizing.models import wind_power
 from sizing.models.lead_acid.cell import freezing_point_c, freezing_soc
 from sizing.models.load import hourly_load_kw
 from sizing.models.weather import Weather, resample, steps_per_year
-from sizing.schema.study import Study
+from sizing.schema.study import Study, require_study
 from sizing.schema.validation import with_values
 
 if TYPE_CHECKING:
@@ -121,6 +121,7 @@ class Site:
 
 def build_site(study: Study) -> Site:
     """Read the study's files and look up its turbines."""
+    require_study(study)
     try:
         return _build_site(study)
     except InputError as error:

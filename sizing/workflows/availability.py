@@ -160,6 +160,6 @@ def _doubts(
             yield f"{name} is in no gate, so it has no bearing on these figures."
     for name, diesel in study.diesel.items():
         if diesel.start_failure_probability and f"diesel.{name}" in tree.leaves:
-            yield f"The chain leaves out diesel.{name}.start_failure_probability. `sizing simulate` counts it."
+            yield f"The chain leaves out diesel.{name}.start_failure_probability. A simulation counts it."
     if study.grid and study.grid.blocks and "grid" in tree.leaves:
-        yield "The chain leaves out the planned outages in grid.blocks. `sizing simulate` counts them."
+        yield "The chain leaves out the planned outages in grid.blocks. A simulation counts them."

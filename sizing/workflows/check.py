@@ -11,7 +11,7 @@ from sizing.solvers.book import Book
 from sizing.solvers.sampler import Engine
 from sizing.solvers.search import Search
 from sizing.synthesis.site import build_site
-from sizing.workflows import findings
+from sizing.workflows.doubts import doubts
 from sizing.workflows.outcome import design_counts, inputs, provenance, searched_sizes
 from sizing.workflows.sensitivity import check_cases
 
@@ -28,6 +28,6 @@ def check(study: Study, results: Path | None = None) -> dict[str, Any]:
         "designs": {"total": counts["total"], "stable": counts["stable"]},
         "space": searched_sizes(search.book),
         "search": {"method": search.method, "sampling": search.sampling, "sample_years": len(search.sample)},
-        "warnings": findings.of_study(search),
+        "warnings": doubts(search),
     }
     return plain(provenance(site, "check", "ok") | plan | inputs(site))

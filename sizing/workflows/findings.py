@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from sizing.arrays import HOURS_PER_YEAR
+from sizing.arrays import HOURS_PER_YEAR, Floats
 from sizing.objectives.limits import Bound
 from sizing.reports.wording import component_label, number, size_label
-from sizing.schema.metrics import METRICS
-from sizing.schema.resolved import NEEDS_EQUIPMENT
 from sizing.solvers.book import Book
 from sizing.solvers.search import Search
 from sizing.solvers.space import SETPOINT, STRATEGY
+from sizing.workflows.doubts import doubts
 
 _NOTABLE_LOSS_H = HOURS_PER_YEAR / 100
-_YEARS_FOR_AN_ERROR = 9
-"""With fewer degrees of freedom, 1.96 errors cover under 92 % by Student's law."""
+_LOW_ROUND_TRIP = 0.65
 
 
 def limit_entries(book: Book, leader: int) -> list[dict[str, Any]]:
@@ -48,50 +46,13 @@ def _rejects(book: Book, bound: Bound) -> Any:
     return (book.excess(bound) > 0) | (book.is_doubtful & unsure)
 
 
-def of_study(search: Search) -> list[str]:
-    """Return the warnings that are known before the search."""
-    return [*search.book.site.measured.warnings, *_of_settings(search)]
-
-
 def warnings(search: Search, leader: int | None) -> list[str]:
-    found = of_study(search)
+    found = doubts(search)
     if not search.is_complete:
         found.insert(0, "The run was interrupted: these results are partial and unconfirmed. --resume goes on.")
     if leader is not None:
         found += [*_of_edges(search.book, leader), *_of_confidence(search, leader), *_of_niches_and_screen(search)]
     return found
-
-
-def _of_settings(search: Search) -> Iterator[str]:
-    book, reliability = search.book, search.book.study.reliability
-    weather_years = book.sampler.weather_years
-    if search.method == "enumerate" and (unused := book.study.search.given("population", "max_designs")):
-        yield f'search.{unused[0]} changes nothing, since this space is enumerated. Set search.method = "genetic".'
-    for path in book.study.given(*NEEDS_EQUIPMENT):
-        if not book.study.at(NEEDS_EQUIPMENT[path]) and book.study.at(path):
-            yield f"{path} changes nothing, since the study has no [{NEEDS_EQUIPMENT[path]}]."
-    unused = reliability.given("years", "precision", "max_years")
-    if unused and not book.sampler.is_random and reliability.method == "chronological":
-        yield f"Nothing in the study is random, so each weather year runs once, whatever reliability.{unused[0]} is."
-    if len(search.sample) < weather_years:
-        yield f"reliability.years covers only the first {len(search.sample)} of {weather_years} weather years."
-    if book.sampler.is_random and len(search.sample) == 1:
-        yield "One sample year gives no standard errors. Raise reliability.years, or leave it out."
-    elif book.sampler.is_random and (reliability.years or np.inf) < weather_years + _YEARS_FOR_AN_ERROR:
-        yield f"With only {reliability.years} sample years, the intervals are too narrow. Raise reliability.years."
-    extremes = [
-        name for name in (*book.study.search.objectives, *book.study.limits) if METRICS[name].needs == "frequency"
-    ]
-    if extremes and book.sampler.is_random:
-        yield (
-            f"{extremes[0]} is that of a year's worst step, which with random failures is often a collapse. "
-            "Limit insecure_fraction instead, with the bounds in [stability]."
-        )
-    if reliability.method != "chronological" and book.study.battery:
-        yield (
-            f"The {reliability.method} method is optimistic with a battery: it does not see that the battery "
-            "is empty just when the wind has been calm. Trust the chronological figures."
-        )
 
 
 def _of_edges(book: Book, leader: int) -> Iterator[str]:
@@ -125,6 +86,15 @@ def of_costs(costs: dict[str, dict[str, float]]) -> Iterator[str]:
             )
 
 
+def of_lead_acid(battery_kw: Floats) -> Iterator[str]:
+    taken, given = -battery_kw.clip(max=0).sum(), battery_kw.clip(min=0).sum()
+    if 0 < given < _LOW_ROUND_TRIP * taken:
+        yield (
+            f"The lead-acid bank gave back {given / taken:.0%} of what it took in the traced year. The cell model "
+            "loses for good the charge that cold or a high current withholds, so it may understate a cycled bank."
+        )
+
+
 def of_cross_check(book: Book, in_time: Book) -> Iterator[str]:
     """Say which limits an analytic method's winner breaks when it is simulated through time."""
     for bound in book.bounds:
@@ -141,7 +111,11 @@ def _of_confidence(search: Search, leader: int) -> Iterator[str]:
         return
     loss_h = book.value("lole_h_per_year")[leader]
     if loss_h > _NOTABLE_LOSS_H and not book.study.guards_lost_load:
-        yield f"Load goes unserved for {number(loss_h, 3)} h a year, with no limit on that. Set limits.lole_h_per_year."
+        yield f"Load goes unserved for {number(loss_h, 3)} h a year, with no limit. Set limits.lole_h_per_year.max."
+    if book.study.stability.is_dynamic and "insecure_fraction" not in book.study.limits:
+        share = book.value("insecure_fraction")[leader]
+        if share * HOURS_PER_YEAR > _NOTABLE_LOSS_H:
+            yield f"{share:.0%} of the time is insecure, with no limit. Set limits.insecure_fraction.max."
     for bound in book.bounds if book.sampler.is_random else ():
         if bound.excess(book.interval(bound.metric, rows, 1.645)[bound.is_upper])[0] <= 0:
             continue

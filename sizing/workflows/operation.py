@@ -67,10 +67,13 @@ class Operation:
         return hardness.index(max(hardness))
 
     def traced_year(self) -> int:
-        """Return the sample year, of those with the hardest weather, whose outage time is nearest their mean."""
+        """Return the sample year, of those with the hardest weather, whose outage time and fuel are most usual."""
         alike = slice(self.hardest_weather_year(), None, self.book.sampler.weather_years)
-        loss_h = self.totals["loss_h"][0, alike]
-        return self.sample[alike][int(abs(loss_h - loss_h.mean()).argmin())]
+        burnt = [name for name in self.totals if name.endswith(".kwh")]
+        totals = np.array([self.totals[name][0, alike] for name in ("loss_h", "imported_kwh", *burnt)])
+        offsets = totals - totals.mean(axis=1, keepdims=True)
+        distances = np.square(offsets / (totals.std(axis=1, keepdims=True) + 1e-6)).sum(axis=0)
+        return self.sample[alike][int(distances.argmin())]
 
     def hourly(self) -> pd.DataFrame:
         """Return the traced year. Wind and solar are before curtailment; `soc` is at the step's end."""

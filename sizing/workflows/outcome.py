@@ -96,6 +96,8 @@ def _add_operation(
         "longest_outage_seen_h": in_time.totals["longest_outage_h"].max(),
     }
     summary["warnings"] += findings.of_costs(entry["costs"])
+    if book.study.at("battery.cell"):
+        summary["warnings"] += findings.of_lead_acid(hourly["battery_kw"].to_numpy())
     hours, counts = np.unique(in_time.totals["loss_h"].round(6), return_counts=True)
     details |= {
         "cash_flow": operation.cash_flow(),

@@ -13,7 +13,7 @@ from sizing.reports.plain_files import plain
 from sizing.reports.sensitivity_result import SensitivityResult
 from sizing.reports.wording import dispatch_choice, purchases
 from sizing.schema.resolved import resolved_tables
-from sizing.schema.study import Study
+from sizing.schema.study import Study, require_study
 from sizing.schema.validation import as_tables, with_values
 from sizing.solvers.book import Book, direction
 from sizing.solvers.ledger import Ledger
@@ -42,6 +42,7 @@ def sensitivity(
     `values` and `grid` default to the study's [sensitivity]. Designs that have been simulated
     under the same physics are only priced again.
     """
+    require_study(study)
     listed = dict(_flattened(values or study.at("sensitivity.values") or {}))
     is_grid = bool(study.sensitivity and study.sensitivity.grid) if grid is None else grid
     cases = _cases(listed, is_grid)
@@ -105,7 +106,10 @@ def _kept(search: Search, design: Designs | None) -> dict[str, Any] | None:
         search.race.confirm(rows)
     else:
         book.evaluate(rows, search.sample, "Simulating the base design")
-    return design_entry(book, rows[0]) | {"feasible": book.is_feasible(rows)[0]} if book.years[rows[0]] else None
+    if not book.years[rows[0]]:
+        return None
+    broken = [limit["metric"] for limit in findings.limit_entries(book, rows[0]) if not limit["met"]]
+    return design_entry(book, rows[0]) | {"feasible": book.is_feasible(rows)[0], "breaks": broken}
 
 
 def _flattened(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:

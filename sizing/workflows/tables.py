@@ -17,11 +17,13 @@ def design_entry(book: Book, row: int) -> dict[str, Any]:
     """Return a design with its metrics, and upper bounds on the losses that its sample did not show."""
     rows = np.array([row])
     metrics = {name: float(values[0]) for name, values in _metric_columns(book, rows).items()}
-    unseen = [name for name in book.metric_names if _is_unseen(book, name, rows)[0]]
+    losses = [name for name in book.metric_names if METRICS[name].is_loss]
+    unseen = [name for name in losses if _is_unseen(book, name, rows)[0]]
     return {
         "design": book.space.describe(int(book.ids[row])),
         "metrics": metrics,
         "upper_bounds": {name: float(book.interval(name, rows)[1][0]) for name in unseen},
+        "intervals_95": {name: np.ravel(book.interval(name, rows)).tolist() for name in losses},
         "sample_years": int(book.years[row]),
     }
 

@@ -153,6 +153,16 @@ def test_numbers_that_read_either_way_need_the_key(tmp_path, mark, mean):
         (CLEAN.replace(" (kW)", ""), r'load\.unit to one of "W", "kW", "MW"'),
         ("time,a (kW),b (kW)\n" + rows(iso(TIMES), VALUES, VALUES), r'load\.column to one of "a \(kW\)", "b'),
         (workbook(North=SHEET, South=SHEET), r'load\.sheet to one of "North", "South"'),
+        *(
+            (f"time,{part},{whole}\n" + rows(iso(TIMES), VALUES / 2, VALUES), "several columns that could be the load")
+            for part, whole in [
+                ("Gen 1 load (kW)", "Total (kW)"),
+                ("Station load kW", "Gen 1 kW"),
+                ("Dump load (kW)", "Generation (kW)"),
+                ("Peak demand (kW)", "Average (kW)"),
+            ]
+        ),
+        ("time,Set,kW\n" + rows(iso(TIMES).repeat(2), ["G1", "G2"] * 480, VALUES.repeat(2)), 'differ in "Set"'),
         (CLEAN + rows(iso(TIMES), VALUES + 1), "mixes meters"),
         ("kW\n" + rows(LOAD_KW[1:]), r"8,759 readings do not make a year.*load\.step_minutes"),
     ],
@@ -168,6 +178,36 @@ def test_keys_pick_the_sheet_and_the_encoding(tmp_path):
     assert look(tmp_path, book, sheet="south").readings == 480
     content = ("time,Łódź (kW)\n" + BODY).encode("cp1250")
     assert look(tmp_path, content, encoding="cp1250").column == "Łódź (kW)"
+
+
+def test_sheets_join_and_columns_add_up(tmp_path):
+    book = workbook(Jan=SHEET[:200], Feb=[["February"], SHEET[0], *SHEET[200:]], Notes=[["Read by the clerk"]])
+    sets = "time,Gen 1 kW,Gen 2 kW,Station load kW\n" + rows(iso(TIMES), VALUES - 100, [100] * 480, [5] * 480)
+    for found in look(tmp_path, book, sheet="*"), look(tmp_path, sets, column="Gen 1 kW + Gen 2 kW"):
+        assert (found.readings, found.mean) == (480, pytest.approx(VALUES.mean()))
+    with pytest.raises(InputError, match="differ in unit"):
+        look(tmp_path, sets.replace("2 kW", "2 MW"), column="Gen 1 kW + Gen 2 MW")
+
+
+def test_a_clerks_days_that_end_at_midnight_with_their_total(tmp_path):
+    clocks = [*(f"{hour:02}:00" for hour in range(1, 24)), "00:00", "Total"]
+    days = zip(YEAR[::24].strftime("%Y-%m-%d"), LOAD_KW.reshape(-1, 24), strict=True)
+    found = load_of(tmp_path, "Date,Time,kW\n" + "".join(rows([day] * 25, clocks, [*kw, kw.sum()]) for day, kw in days))
+    assert (found.load_kw[0] == LOAD_KW).all()
+    assert "365 rows of totals" in found.repairs[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("time,Load (kW),Total (kW)\n" + rows(iso(TIMES), VALUES, VALUES), 'and not "Total (kW)"'),
+        (CLEAN + BODY, "many stamps come twice"),
+        (HEAD + rows(iso(TIMES), [*VALUES[:168] / 1000, *VALUES[168:]]), "the same unit"),
+    ],
+    ids=["total", "twice", "units"],
+)
+def test_a_doubtful_load_is_read_with_a_warning(tmp_path, content, words):
+    assert any(words in warning for warning in look(tmp_path, content).warnings)
 
 
 def test_a_glob_with_backslashes_joins_files_and_hashes_each(tmp_path):

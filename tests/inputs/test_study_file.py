@@ -162,8 +162,17 @@ def test_dates_and_numpy_numbers_are_taken_as_plain_values():
             "before",
         ),
         ({"wind": {"height_m": 10, "seasonal_histograms": [[1]], "histogram_edges_m_s": [0, 200]}}, "passes 75 m/s"),
+        ({"limits.renewable_fraction": {"min": 60}}, "a share, not per cent"),
+        ({"limits.fuel_price_per_l": 2}, r"Move it under \[economics\]"),
+        ({"pv.min_load_fraction": 0.2}, r"Move it under \[diesel.NAME\]"),
     ],
 )
-def test_speeds_that_make_no_sense_are_refused(changes, message):
+def test_slips_are_refused_with_their_remedy(changes, message):
     with pytest.raises(sizing.InputError, match=message):
         study(ISLAND, changes)
+
+
+@pytest.mark.parametrize("job", [sizing.run, sizing.simulate, sizing.sensitivity, sizing.SizingProblem])
+def test_a_path_in_place_of_a_study_is_explained(job):
+    with pytest.raises(sizing.InputError, match="load_study"):
+        job("study.toml")

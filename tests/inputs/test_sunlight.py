@@ -91,3 +91,9 @@ def test_irradiance_on_the_panels_needs_no_place(tmp_path):
     assert found.mean == pytest.approx(0.67005, abs=1e-5)
     with pytest.raises(InputError, match="--tilt-deg would have no effect"):
         look(tmp_path, content, "solar", tilt_deg=30)
+
+
+@pytest.mark.parametrize(("azimuth_deg", "warns"), [(0, True), (90, False), (180, False)])
+def test_panels_that_face_the_pole_get_a_warning(tmp_path, azimuth_deg, warns):
+    warnings = measure(tmp_path, solar=Solar(file=str(GREENSBORO), azimuth_deg=azimuth_deg)).warnings
+    assert any("faces the pole" in warning for warning in warnings) == warns

@@ -47,3 +47,14 @@ def test_the_base_value_of_a_turbines_model_is_its_name():
     plant = study(ISLAND, {"turbine.mill": {"model": "nps-60c-24", "capital_cost_per_kw": 4000}})
     summary = sizing.sensitivity(plant, {"turbine.mill.model": ["nps-100c-24"]}).summary
     assert summary["base_values"] == {"turbine.mill.model": "nps-60c-24"}
+
+
+def test_a_case_with_nothing_feasible_leads_the_page(tmp_path):
+    result = sizing.sensitivity(study(VILLAGE, {"limits.lole_h_per_year": {"max": 8}}), {"load.peak_kw": [80, 300]})
+    result.save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "No design meets the limits with load.peak_kw = 300." in page
+    assert "No: outage time 8,760 h/year" in page
+    assert "none feasible at 300" in page
+    with pytest.raises(sizing.InputError, match="results of `sensitivity`"):
+        sizing.load_result(tmp_path)

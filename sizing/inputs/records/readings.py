@@ -1,5 +1,6 @@
 """Readings as they stand in files or in code, not yet on a time axis."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from sizing.arrays import Floats, Ints
 from sizing.errors import InputError
 from sizing.inputs import units
-from sizing.inputs.request import Request, choices, quoted
+from sizing.inputs.request import Request, choices, counted, quoted
 from sizing.inputs.tables.choose import Ask, choose_beside, choose_main, handle
 from sizing.inputs.tables.columns import Column
 from sizing.inputs.tables.facts import Facts
@@ -18,6 +19,7 @@ from sizing.inputs.tables.time_columns import TimeColumns, find_time_columns
 from sizing.inputs.units import Quantity, Unit, parse_unit, unit_names
 
 _ROWS_OF_A_YEAR = (8760, 8784)
+_SUMMARY_ROW = re.compile(r"\b((sub)?total\w*|sum|summe|gesamt|average|avg|mean|max\w*|peak)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def from_source(source: Source, ask: Ask, beside: list[Ask], request: Request) -
     if where and stamps:
         rows = _stamped_rows(source, where, stamps, found[0].reshape(len(found[0]), -1)[:, 0], request)
         stamps = replace(stamps, seconds=stamps.seconds[rows], offset_minutes=stamps.offset_minutes[rows])
+        if ask.quantities == (units.LOAD,):
+            _check_one_meter(source, stamps, rows)
     else:
         rows = _unstamped_rows(source, main, request)
     lines = rows + table.first_line
@@ -151,14 +155,33 @@ def _numbers(source: Source, column: Column, stamps: Stamps | None, request: Req
 
 def _stamped_rows(source: Source, where: TimeColumns, stamps: Stamps, main: Floats, request: Request) -> Ints:
     table, is_unread = source.table, np.isnan(stamps.seconds)
-    if (lost := is_unread & ~np.isnan(main)).any():
-        row = int(np.argmax(lost))
+    lost = np.flatnonzero(is_unread & ~np.isnan(main))
+    for row in lost.tolist():
         written = " ".join(table.cells(at)[row] for at in where.places)
+        if _SUMMARY_ROW.search(written):
+            continue
         remedy = f"Correct it, or check {request.key('date_order')}"
         if is_unread.mean() > 0.5 and not request.keys.date_order:
             remedy = f"Write stamps as 2024-01-31 06:00, or set {request.key('step_minutes')} to take rows in order"
         raise InputError(f"{table.place(row)}: {quoted(written)} is not a date and time. {remedy}")
+    if len(lost):
+        request.repairs.append(f"{table.place(lost[0])}: {counted(len(lost), 'row')} of totals or means left out")
     return np.flatnonzero(~is_unread)
+
+
+def _check_one_meter(source: Source, stamps: Stamps, rows: Ints) -> None:
+    """Refuse a log with a row for each set or feeder, whose mean would be far below the load."""
+    table, order = source.table, np.argsort(stamps.seconds, kind="stable")
+    is_repeat = np.diff(stamps.seconds[order]) == 0
+    most = max(0.005 * len(rows), 24)
+    for at in range(table.width) if is_repeat.sum() > most else ():
+        if table.kinds[at] == "text":
+            labels = table.cells(at)[rows[order]]
+            if (is_repeat & (labels[1:] != labels[:-1])).sum() > most:
+                raise InputError(
+                    f"{table.name} has several rows for one moment, which differ in {quoted(table.label(at))}. "
+                    "Add them up into one row for each step, or give each a column"
+                )
 
 
 def _unstamped_rows(source: Source, main: Column, request: Request) -> Ints:

@@ -14,7 +14,7 @@ from sizing.inputs.request import Request, counted, quoted
 from sizing.inputs.tables.choose import Ask
 from sizing.inputs.tables.facts import Facts
 from sizing.inputs.tables.source import Shelf
-from sizing.inputs.units import Quantity
+from sizing.inputs.units import LOAD, Quantity
 
 _MAX_STEPS = 30_000_000
 
@@ -56,7 +56,8 @@ def read_record(shelf: Shelf, request: Request, ask: Ask, beside: list[Ask], sit
     else:
         parts = [from_source(source, ask, beside, request) for source in shelf.open_all(keys.file, request)]
     first, main = parts[0], parts[0].channels[0]
-    name = first.name + (f" and {counted(len(parts) - 1, 'more file')}" if len(parts) > 1 else "")
+    others = counted(len(parts) - 1, "more sheet" if keys.sheet == "*" else "more file")
+    name = first.name + (f" and {others}" if len(parts) > 1 else "")
     _check_alike(parts)
     timeline = timeline_of(name, parts, site_zone, request)
     first_middle_s, slots = _slots(name, timeline)
@@ -147,6 +148,8 @@ def _check_order(name: str, main: Channel, timeline: Timeline, slots: Ints, valu
         )
     if repeats := int(is_repeat.sum()):
         request.repairs.append(f"{name}: {counted(repeats, 'repeated stamp')}; readings of one moment are averaged")
+    if main.quantity is LOAD and repeats > max(0.01 * len(values), 24):
+        request.warnings.append(f"{name}: many stamps come twice. If the rows are parts of the load, add them up")
     if between:
         request.repairs.append(
             f"{name}: {counted(between, 'reading')} averaged into steps of {timeline.step_minutes} minutes"

@@ -70,7 +70,7 @@ def doubt(name: str, channel: Channel, values: Floats, step_minutes: int, reques
     if quantity is units.LOAD and not 0.005 <= mean <= 50_000:
         request.warnings.append(f"{name}: a mean load of {mean:,.4g} kW is rare off the grid. {check}")
     if quantity is units.LOAD and is_varied:
-        _doubt_load(name, channel, stated, request)
+        _doubt_load(name, channel, stated, step_minutes, request)
     is_sun = quantity.kind in ("yield", "irradiance")
     if is_sun and peak * getattr(request.keys, "scale", 1.0) < quantity.highest / 20:
         request.warnings.append(f"{name}: the sun never passes {peak:.3g} {quantity.unit}. {check}")
@@ -85,17 +85,24 @@ def doubt(name: str, channel: Channel, values: Floats, step_minutes: int, reques
         )
 
 
-def _doubt_load(name: str, channel: Channel, stated: Floats, request: Request) -> None:
+def _doubt_load(name: str, channel: Channel, stated: Floats, step_minutes: int, request: Request) -> None:
     if len(stated) > 48 and (np.diff(stated) >= 0).mean() > 0.995 and (np.diff(stated) > 0).mean() > 0.5:
         found = f"{name}: the load only ever rises, as a meter's running total does"
         if channel.unit.is_energy:
             raise InputError(f"{found}. Give the energy of each step: the differences between the rows")
         request.warnings.append(found)
     usual_peak = float(np.quantile(stated, 0.999))
-    if stated.max() > 5 * usual_peak > 0:
+    if stated.max() > 2.5 * usual_peak > 0:
         request.warnings.append(
             f"{name}: the load peaks at {stated.max():,.6g} kW, though it hardly ever passes "
             f"{usual_peak:,.4g} kW. If that is a fault, list it in {request.key('missing_values')}"
+        )
+    per_week = 7 * 1440 // step_minutes
+    weeks_kw = stated[: len(stated) // per_week * per_week].reshape(-1, per_week).mean(axis=1)
+    if len(weeks_kw) and weeks_kw.max() > 50 * weeks_kw.min() > 0:
+        request.warnings.append(
+            f"{name}: the load averages {weeks_kw.min():,.4g} kW in one week and {weeks_kw.max():,.4g} kW in another. "
+            "Check that all rows have the same unit"
         )
 
 

@@ -13,6 +13,12 @@ from sizing.inputs.tables.source import Source
 from sizing.inputs.tables.time_columns import tells_time
 from sizing.inputs.units import Quantity
 
+_PART_OF_LOAD = re.compile(
+    r"(?<![a-z])(gen|genset|generator|dg|engine|unit|feeder|phase|dump|station|aux\w*|parasitic|peak|shed|unmet)(?![a-z])",
+    re.IGNORECASE,
+)
+_WHOLE = re.compile(r"(?<![a-z])(total|sum|gesamt|summe)(?![a-z])", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Ask:
@@ -34,9 +40,10 @@ def choose_main(source: Source, ask: Ask, request: Request) -> Column:
     if ask.quantities == (units.WIND,):
         candidates = _at_height(source, candidates, ask, request)
     if len(candidates) > 1:
+        a_sum = ', or to a sum, written "A + B"' * (ask.quantities == (units.LOAD,))
         raise InputError(
             f"{source.table.name} has several columns that could be the {ask.quantities[0].label}. "
-            f"Set {request.key(ask.column_key)} to one of {choices(_handles(source, candidates))}"
+            f"Set {request.key(ask.column_key)} to one of {choices(_handles(source, candidates))}{a_sum}"
         )
     return candidates[0]
 
@@ -85,10 +92,20 @@ def _named(source: Source, ask: Ask, request: Request) -> list[Column]:
     assert ask.column is not None
     if found := _matching(source, ask.column):
         return found
+    terms = [_matching(source, term.strip()) for term in ask.column.split("+")]
+    if ask.quantities == (units.LOAD,) and len(terms) > 1 and all(len(term) == 1 for term in terms):
+        return [_sum_of([term[0] for term in terms], source, request)]
     offered = choices(_handles(source, _readings(source) or source.columns))
     raise InputError(
         f"{source.table.name} has no column {quoted(ask.column)}. Set {request.key(ask.column_key)} to one of {offered}"
     )
+
+
+def _sum_of(columns: list[Column], source: Source, request: Request) -> Column:
+    name = " + ".join(handle(source, column) for column in columns)
+    if len({(column.unit, column.joins_as) for column in columns}) > 1 or columns[0].joins_as != "sum":
+        raise InputError(f"{request.key('column')}: the parts of {quoted(name)} differ in unit. Add them in the file")
+    return replace(columns[0], name=name, places=tuple(at for column in columns for at in column.places))
 
 
 def _loose(name: str) -> str:
@@ -103,13 +120,14 @@ def _likely(source: Source, ask: Ask, request: Request) -> list[Column]:
     """Go by the header, then by the unit, then take the only column that there is."""
     readings = _readings(source)
     means = [column for column in readings if column.is_mean]
-    for quantity in ask.quantities:
-        if found := [column for column in means if column.quantity == quantity]:
-            return found
     kinds = {quantity.kind for quantity in ask.quantities}
     unnamed = [column for column in means if column.quantity is None]
-    if found := [column for column in unnamed if column.unit and column.unit.kind in kinds]:
-        return found
+    by_unit = [column for column in unnamed if column.unit and column.unit.kind in kinds]
+    for quantity in ask.quantities:
+        if found := [column for column in means if column.quantity == quantity]:
+            return found + (_rivals_of_load(source, found, by_unit, request) if quantity is units.LOAD else [])
+    if by_unit:
+        return by_unit
     if len(means) == 1 and unnamed and (unnamed[0].unit is None or ask.unit):
         return unnamed
     name, label = source.table.name, ask.quantities[0].label
@@ -119,6 +137,18 @@ def _likely(source: Source, ask: Ask, request: Request) -> list[Column]:
         f"{name}: no header says which column is the {label}. "
         f"Set {request.key(ask.column_key)} to one of {choices(_handles(source, readings))}"
     )
+
+
+def _rivals_of_load(source: Source, loads: list[Column], powers: list[Column], request: Request) -> list[Column]:
+    """A power house logs "Station load" or "Gen 1 load" beside the columns that hold the site's."""
+    if any(_PART_OF_LOAD.search(column.name) for column in loads):
+        return powers
+    if len(loads) == 1 and (totals := [column.name for column in powers if _WHOLE.search(column.name)]):
+        request.warnings.append(
+            f"{source.table.name}: {quoted(loads[0].name)} is taken as the load, and not {choices(totals)}. "
+            f"Set {request.key('column')} to settle it"
+        )
+    return []
 
 
 def _at_height(source: Source, candidates: list[Column], ask: Ask, request: Request) -> list[Column]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sizing.errors import InputError
 from sizing.inputs import text
-from sizing.inputs.request import Request
+from sizing.inputs.request import Request, quoted
 from sizing.inputs.tables.columns import Column, describe_columns, legend_of
 from sizing.inputs.tables.delimiter import split
 from sizing.inputs.tables.facts import Facts, find, notes_of, stated_facts, zone_in
@@ -15,7 +15,7 @@ from sizing.inputs.tables.formats import recognise
 from sizing.inputs.tables.stamps import Stamps, read_stamps
 from sizing.inputs.tables.table import Table
 from sizing.inputs.tables.time_columns import TimeColumns
-from sizing.inputs.tables.workbook import sheet_text
+from sizing.inputs.tables.workbook import sheet_texts
 
 
 @dataclass(frozen=True)
@@ -54,18 +54,23 @@ class Shelf:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.sha256: dict[str, str] = {}
-        self._sources: dict[object, Source] = {}
+        self._sources: dict[object, list[Source]] = {}
 
     def open_all(self, names: str | tuple[str, ...], request: Request) -> list[Source]:
-        return [self.open(path, request) for path in text.find_files(self.folder, names)]
+        return [source for path in text.find_files(self.folder, names) for source in self.open(path, request)]
 
-    def open(self, path: Path, request: Request) -> Source:
+    def open(self, path: Path, request: Request) -> list[Source]:
+        """Return the file's table, or one for each of the sheets to be joined."""
         keys = request.keys
         choice = (path, keys.sheet, keys.encoding, keys.decimal_mark)
         if choice not in self._sources:
             stored = text.read_bytes(path)
             self.sha256[self._relative(path)] = hashlib.sha256(stored).hexdigest()
-            self._sources[choice] = _source(path.name, _as_text(path, stored, request), request)
+            texts = _as_texts(path, stored, request)
+            self._sources[choice] = [
+                _source(f"{path.name}, sheet {quoted(sheet)}" if len(texts) > 1 else path.name, content, request)
+                for sheet, content in texts.items()
+            ]
         return self._sources[choice]
 
     def _relative(self, path: Path) -> str:
@@ -75,15 +80,15 @@ class Shelf:
             return path.as_posix()
 
 
-def _as_text(path: Path, stored: bytes, request: Request) -> str:
+def _as_texts(path: Path, stored: bytes, request: Request) -> dict[str, str]:
     keys, data = request.keys, text.unpack(path, stored)
     if text.is_workbook(data):
         if keys.encoding:
             raise InputError(f"{path.name} is a workbook, which has no encoding. Remove {request.key('encoding')}")
-        return sheet_text(path, data, keys.sheet, request.key("sheet"))
+        return sheet_texts(path, data, keys.sheet, request.key("sheet"))
     if keys.sheet:
         raise InputError(f"{path.name} is text, which has no sheets. Remove {request.key('sheet')}")
-    return text.decode(path, data, keys.encoding)
+    return {"": text.decode(path, data, keys.encoding)}
 
 
 def _source(name: str, content: str, request: Request) -> Source:

@@ -55,12 +55,22 @@ def read_stamps(table: Table, where: TimeColumns, request: Request) -> Stamps:
 
 
 def _stamps(table: Table, where: TimeColumns, days: Floats, clocks: Clocks) -> Stamps:
+    clocks = _with_closing_midnights(days, clocks)
     header = " ".join(table.names[at] for at in where.places)
     says_end = re.search(r"(?<![a-z])(end|ending|ende|bis|fin|he)(?![a-z])", header, re.IGNORECASE)
     stamped = clocks.seconds[~np.isnan(days + clocks.seconds)]
     is_end = (stamped == DAY_S).sum() > (stamped == 0).sum()
     is_last_second = len(stamped) > 0 and (np.floor(stamped) % 60 == 59).mean() > 0.95
     return Stamps(days * DAY_S + clocks.seconds, clocks.offset_minutes, bool(says_end or is_end or is_last_second))
+
+
+def _with_closing_midnights(days: Floats, clocks: Clocks) -> Clocks:
+    """Take 00:00 as 24:00 where it follows the evening under the same date."""
+    seconds = clocks.seconds
+    closes = np.append(False, (seconds[1:] == 0) & (seconds[:-1] >= 21 * 3600) & (days[1:] == days[:-1]))
+    if closes.sum() < max(0.9 * (seconds == 0).sum(), 2):
+        return clocks
+    return Clocks(np.where(closes, DAY_S, seconds), clocks.offset_minutes)
 
 
 def _from_numbers(table: Table, where: TimeColumns, parts: dict[str, Floats], request: Request) -> Stamps:

@@ -46,6 +46,7 @@ function cellText(column, design) {
   const [value, margin] = [column.values[design], marginOf(column, design)];
   if (column.levels) return number(value, 7);
   if (column.isLoss && value === 0 && margin > 0) return `< ${number(margin, 2)}`;
+  if (column.isLoss && margin > value) return `about ${number(value, 1)}`;
   if (!(margin > Math.abs(value) * NEGLIGIBLE_MARGIN)) return number(value);
   const place = placeOf(margin) - (margin < 3 * 10 ** placeOf(margin));
   return `${atPlace(value, place)} ±\u00a0${atPlace(margin, place)}`;

@@ -24,7 +24,7 @@ const front = (() => {
     if (isZoomed && focus.length) {
       const bounds = limitsOn(column).map((limit) => limit.bound);
       const [first, last] = extent([...focus.map((design) => column.values[design]), ...bounds]);
-      const room = Math.max(last - first, 0.15 * Math.max(-first, last)) || Infinity;
+      const room = Math.max(last - first, 0.04 * Math.max(-first, last)) || Infinity;
       [low, high] = [Math.min(Math.max(first - room, low), first), Math.max(Math.min(last + room, high), last)];
     }
     const edge = 0.05 * (high - low) || 1;

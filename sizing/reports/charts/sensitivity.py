@@ -54,7 +54,7 @@ def tornado(summary: Summary) -> Figure | None:
     if not centre["best"]:
         return None
     middle = centre["best"]["metrics"][objective] * metric_scale(objective)
-    traces = []
+    traces, notes = [], []
     for name, end, colour in (("Lowest", 0, theme.BLUE), ("Highest", -1, theme.ORANGE)):
         ends = [pairs[end] for pairs in found.values()]
         trace = theme.bars(
@@ -63,12 +63,16 @@ def tornado(summary: Summary) -> Figure | None:
         trace["text"] = [f"at {_short(setting)}" if value != middle else "" for setting, value in ends]
         trace["hovertext"] = [f"{number(value)} at {setting_text(setting)}" for setting, value in ends]
         traces.append(trace | {"textposition": "outside", "cliponaxis": False, "hoverinfo": "text"})
+    for path, cases in sweeps(summary)[1].items():
+        if hopeless := [_short(case["values"][path]) for case in cases if not case["best"]]:
+            note = {"x": 1, "xref": "paper", "y": list(found).index(path), "yshift": -23, "showarrow": False}
+            notes.append(note | {"text": f"none feasible at {', '.join(hopeless)}", "font": {"color": theme.RED}})
     low, high = min(pairs[0][1] for pairs in found.values()), max(pairs[-1][1] for pairs in found.values())
     room = 0.3 * (high - low) or 0.1 * abs(middle) or 1
     across = axis(metric_title(objective, summary["currency"]), range=[low - room, high + room])
     inputs = axis("", autorange="reversed", type="category", **_wrapped_ticks(found))
     layout = {"barmode": "overlay", "showlegend": False, "shapes": [theme.mark("", theme.INK, x=middle)]}
-    return figure(traces, across, inputs, height=90 + 48 * len(found), bargap=0.35, **layout)
+    return figure(traces, across, inputs, height=90 + 48 * len(found), bargap=0.35, annotations=notes, **layout)
 
 
 def winners(summary: Summary) -> dict[str, list[str]]:

@@ -27,6 +27,8 @@ def stability(result: "Result") -> Section | None:
     note = (
         "Each step of the year is tested against the study's disturbances. Extremes are those of a year's worst step."
     )
+    if collapse_warnings(result) or result.leader["metrics"].get("min_frequency_hz_se"):
+        note += " A collapse counts as 0 Hz or twice nominal, and sways these means: go by the insecure share."
     table = metric_table(
         "Riding through disturbances", result.summary, {"Value": result.leader}, _STABILITY_METRICS, note=note
     )

@@ -47,7 +47,7 @@ def _traced_year(result: "Result") -> str:
         text += f", with the hardest weather of the {len(years)} on record (year {hardest})"
     if sum(result.details["outage_h_by_sample_year"]["years"]) > len(years):
         text += ". Of the sample years" + " with that weather" * (len(years) > 1)
-        text += ", it is the one whose outage time is nearest the mean"
+        text += ", it is the one whose outage time and fuel are nearest the means"
     is_analytic = summary["search"]["reliability_method"] != "chronological"
     return f"{text}." + " They come from the chronological method, so their totals differ from the rest." * is_analytic
 

@@ -64,9 +64,12 @@ def _architectures(space: DesignSpace) -> Table:
     verdicts = [
         "No" if space.states[row] != FEASIBLE else "Yes" if space.is_confirmed[row] else "Likely" for row in best
     ]
-    rows = [[name, *row, verdict] for name, row, verdict in zip(space.architectures, rows, verdicts, strict=True)]
+    # The verdict and the metrics come before the sizes, which a phone has no room for.
+    sizes = len(_searched(space))
+    headers, *rows = ([*row[sizes:], *row[:sizes]] for row in [headers, *rows])
+    rows = [[name, verdict, *row] for name, row, verdict in zip(space.architectures, rows, verdicts, strict=True)]
     note = "Designs far from the front get few sample years. Likely: met the limits in those, but was not confirmed."
-    return Table("", ["Mix", *headers, "Feasible"], rows, note * ("Likely" in verdicts), marked_row=0)
+    return Table("", ["Mix", "Feasible", *headers], rows, note * ("Likely" in verdicts), marked_row=0)
 
 
 def _searched(space: DesignSpace) -> list[str]:
