@@ -99,8 +99,10 @@ def rules(study: Study, real: type) -> Rules:
     dispatch, battery = study.dispatch, study.battery
     charging, discharging = (battery.charge_efficiency, battery.discharge_efficiency) if battery else (1, 1)
     must_run_on = any(diesel.min_run_h > dispatch.step_h for diesel in study.diesel.values())
+    first_diesel = layout.FIRST_TURBINE + max(len(study.turbine), 1)
     return Rules(
-        first_diesel=layout.FIRST_TURBINE + max(len(study.turbine), 1),
+        first_diesel=first_diesel,
+        end_of_diesels=first_diesel + max(len(study.diesel), 1),
         holds_sets=must_run_on or "cycle-charging" in dispatch.strategies,
         has_grid=study.grid is not None,
         grid_charges=bool(study.grid and study.grid.charges_battery),

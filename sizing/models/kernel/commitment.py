@@ -18,15 +18,18 @@ _SHARE_PER_SET: Any = np.float32(0.01)
 
 
 @inlined
-def commit(b: Block, diesels: Any) -> None:
-    """Set each type's `chosen`, and the block's `running_kw` and `floor_kw`, from `commit_kw`."""
+def commit(b: Block, diesels: Any, third: Units) -> None:
+    """Set each type's `chosen`, and the block's `running_kw` and `floor_kw`, from `commit_kw`.
+
+    With two types, `third` is a place with no sets.
+    """
     if len(diesels) == 1:
         sets = diesels[0]
         for i in range(LANES):
             sets.chosen[i] = sets_to_run(sets, i, b.commit_kw[i])
     else:
         _take_large_types(b, diesels)
-        _mix_small_types(b, diesels[0], diesels[1], diesels[2])
+        _mix_small_types(b, diesels[0], diesels[1], third)
     for i in range(LANES):
         b.running_kw[i] = b.floor_kw[i] = ZERO
     for sets in diesels:
@@ -61,10 +64,11 @@ def _take_large_types(b: Block, diesels: Any) -> None:
 @inlined
 def _most_useful(b: Block, sets: Units) -> int:
     """Set `chosen` to the most sets of a type that each lane could want, and return the greatest."""
-    greatest = ZERO
     for i in range(LANES):
         sets.chosen[i] = sets_to_run(sets, i, b.rest_kw[i])
-        greatest = most(greatest, sets.chosen[i])
+    greatest = np.int32(0)  # The greatest of integers gets vector instructions; that of floats does not.
+    for i in range(LANES):
+        greatest = max(greatest, np.int32(sets.chosen[i]))
     return int(greatest)
 
 

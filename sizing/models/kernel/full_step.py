@@ -38,7 +38,8 @@ def full_step(
     sample_years: Ints,
     bank: Any,
 ) -> None:
-    battery, diesels = equipment[BATTERY], equipment[rules.first_diesel :]
+    battery, diesels = equipment[BATTERY], equipment[rules.first_diesel : rules.end_of_diesels]
+    third = equipment[min(rules.first_diesel + 2, len(equipment) - 1)]
     if shares_weather:
         _read_shared_weather(b, equipment, weather[b.weather_row[0], step], rules.first_diesel)
         if bank is not None:
@@ -57,7 +58,7 @@ def full_step(
 
     is_settled = False
     while not is_settled:
-        commit(b, diesels)
+        commit(b, diesels, third)
         is_settled = True
         for index in range(len(diesels)):
             if starters[index].failure_chance > 0:

@@ -106,6 +106,7 @@ class Rules(NamedTuple):
     """What holds in all lanes. The numbers have the lanes' precision."""
 
     first_diesel: int
+    end_of_diesels: int
     holds_sets: bool
     has_grid: bool
     grid_charges: bool
