@@ -3,7 +3,7 @@
 import sys
 import tempfile
 import timeit
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -46,12 +46,12 @@ def peer_s(path: str) -> float:
     return min(timeit.repeat(grid.simulate, number=5, repeat=10)) / 5
 
 
-def kernel_s(path: str, settings: dict[str, Any]) -> float:
-    """Return one core's time for a design-year, over all the study's designs, with packing and the draw of outages."""
+def kernel_job(path: str, settings: dict[str, Any]) -> Callable[[], float]:
+    """Return what times a design-year on one core, over all the study's designs, with packing and outages."""
     site = build_site(sizing.load_study(path, settings))
     space = Space(site.study)
     designs = space.designs(np.arange(space.size))
-    return min(timeit.repeat(lambda: evaluate(site, designs, np.arange(1)), number=1, repeat=5)) / space.size
+    return lambda: timeit.timeit(lambda: evaluate(site, designs, np.arange(1)), number=1) / space.size
 
 
 def more_types(path: str, kind: str, count: int) -> dict[str, Any]:
@@ -62,7 +62,7 @@ def more_types(path: str, kind: str, count: int) -> dict[str, Any]:
 
 
 def kernel_times(path: str) -> Iterator[Timing]:
-    for name, settings in {
+    cases = {
         "plain": {},
         "with frequency limits": DYNAMIC,
         "kept secure by dispatch": DYNAMIC | {"stability.keep_secure": True},
@@ -71,8 +71,10 @@ def kernel_times(path: str) -> Iterator[Timing]:
         "10 turbine types": more_types(path, "turbine", 10),
         "2 diesel types": more_types(path, "diesel", 2),
         "10 diesel types": more_types(path, "diesel", 10),
-    }.items():
-        seconds = kernel_s(path, settings)
+    }
+    jobs = [kernel_job(path, settings) for settings in cases.values()]
+    # In turn, so that each meets the machine's quiet spells.
+    for name, seconds in zip(cases, np.min([[job() for job in jobs] for _ in range(15)], axis=0), strict=True):
         yield f"Kernel on one core, {name}: {seconds * 1e6:.1f} µs a design-year", seconds
 
 

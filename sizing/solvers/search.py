@@ -102,7 +102,8 @@ class Search:
     def front(self) -> Ints:
         """Return the trusted designs that no feasible design beats, the best first."""
         trusted = self.book.front(self.trusted_rows())
-        is_unbeaten = np.isin(trusted, self.book.front(np.arange(len(self.book))))
+        rivals = np.flatnonzero(self.race.is_rival() if self.race else self.book.years)
+        is_unbeaten = np.isin(trusted, self.book.front(rivals))
         return trusted[is_unbeaten | (np.arange(len(trusted)) == 0)]
 
     def leader(self) -> int | None:

@@ -25,6 +25,8 @@ _SECOND_LOOKS = 3
 """How often a cheaper design that is too close to call may get four times its sample."""
 _DESIGN_YEARS_PER_STAGE, _FEWEST_PLACES = 250_000, 16
 """Past this, only the most promising contenders go on."""
+_DESIGN_YEARS_FOR_THE_FRONT = 4_000_000
+"""Past this much work in a stage, it takes only designs that would be the best."""
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
 _FRONT_Z = 0.5
 """Designs meet the same failures, so their differences are far surer than their errors suggest."""
@@ -57,19 +59,31 @@ class Race:
         self.confirming_years = 0
         self.second_looks = 0
         self._rounds: Counter[int] = Counter()
+        self._design_years: Counter[int] = Counter()
         self._floors = np.array([self._negligible(metric) for metric in book.front_metrics])
 
     def is_confirmed(self) -> Bools:
         return (self.book.first_year == self.first_fresh) & (self.book.years >= self.confirming_years)
 
+    def is_rival(self) -> Bools:
+        """Whether a design counts for the front: all that are simulated, but for those left behind by a full stage."""
+        book, is_rival = self.book, self.book.years > 0
+        for stage, work in self._design_years.items():
+            if work >= _DESIGN_YEARS_FOR_THE_FRONT:
+                first, next_stage = book.points(book.front_metrics[:1])[:, 0], self._next_stage()
+                best = first[(next_stage > stage) & book.is_feasible()].min(initial=np.inf)
+                is_rival &= (next_stage != stage) | (first < best)
+        return is_rival
+
     def run(self) -> None:
         """Sample until the best design and the front are confirmed to the study's precision."""
         book, most_years = self.book, self.book.study.reliability.max_years
         while True:
-            front, points = self._front(book.years > 0)
+            is_rival = self.is_rival()
+            front, points = self._front(is_rival)
             if not len(front) and book.years.any():  # The nearest design is confirmed in the front's place.
                 front = np.array([book.leader(np.flatnonzero(book.years))])
-            if self._advance(front, points):
+            if self._advance(is_rival, front, points):
                 continue
             if 0 < self.confirming_years < min(most_years, needed := self._years_needed(front)):
                 self.confirming_years = min(
@@ -131,26 +145,34 @@ class Race:
         scale = min([USUAL_LIMIT_H * self.book.loss_per_hour[metric], *limits])
         return scale * self.book.study.reliability.precision / 4
 
-    def _advance(self, front: Ints, points: Floats) -> bool:
-        """Give the least sampled contenders their next stage. Return whether any got one."""
+    def _next_stage(self) -> Ints:
+        """Return each design's. Confirmation follows the last, and a confirmed design is past that too."""
         book = self.book
         is_fresh = book.first_year == self.first_fresh
-        next_stage = np.where(is_fresh, len(self.stages), np.searchsorted(self.stages, book.years, side="right"))
-        is_waiting = (book.years > 0) & ~self.is_confirmed()
+        sampled = np.searchsorted(self.stages, book.years, side="right")
+        return np.where(is_fresh, len(self.stages) + self.is_confirmed(), sampled)
+
+    def _advance(self, is_rival: Bools, front: Ints, points: Floats) -> bool:
+        """Give the least sampled contenders their next stage. Return whether any got one."""
+        book, next_stage = self.book, self._next_stage()
+        is_waiting = is_rival & ~self.is_confirmed()
         contenders = self._contenders(np.flatnonzero(is_waiting), points)
         leaders = front[is_waiting[front]]
         for stage in np.unique(next_stage[np.append(contenders, leaders)]):
             sample = self._sample(stage, front)
-            is_ahead = (next_stage > stage) | self.is_confirmed()
+            is_ahead = next_stage > stage
             room = max(_DESIGN_YEARS_PER_STAGE // len(sample), _FEWEST_PLACES) - int(is_ahead.sum())
             chosen = self._best(contenders[next_stage[contenders] == stage], room)
             if len(own := leaders[next_stage[leaders] == stage]):
                 # A lucky leader hides the next lucky one. Ever more of the hidden come along, to save rounds.
-                hidden = self._contenders(np.flatnonzero(is_waiting & (next_stage == stage)), self._front(is_ahead)[1])
+                front_ahead = self._front(is_ahead & is_rival)[1]
+                hidden = self._contenders(np.flatnonzero(is_waiting & (next_stage == stage)), front_ahead)
                 self._rounds[stage] += 1
-                along = min(2 ** self._rounds[stage], max(room, _FEWEST_PLACES))
+                work_left = _DESIGN_YEARS_FOR_THE_FRONT - self._design_years[stage] % _DESIGN_YEARS_FOR_THE_FRONT
+                along = min(2 ** self._rounds[stage], work_left // len(sample) + _FEWEST_PLACES)
                 chosen = np.concatenate([chosen, own, self._best(hidden, along)])
             if len(chosen):
+                self._design_years[stage] += len(np.unique(chosen)) * len(sample)
                 book.evaluate(chosen, sample, "Confirming" if sample.start else f"Sampling {len(sample)} years")
                 self._judge()
                 return True

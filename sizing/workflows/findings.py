@@ -130,5 +130,7 @@ def _of_confidence(search: Search, leader: int) -> Iterator[str]:
                 f"The limit on {bound.metric} is met on average, but not at 95 % confidence. "
                 "Leave out reliability.years to have the winner confirmed."
             )
+    if search.race and (book.is_feasible() & ~search.race.is_rival()).any():
+        yield "So many designs contend for the front that its costly end may be incomplete. Coarser steps would help."
     if search.race and search.is_complete and search.race.misses_precision(search.front()):
         yield "reliability.max_years ended the confirmation before reliability.precision was reached."

@@ -5,6 +5,7 @@ from plants import FAILING, ISLAND, ISLAND_SIZES, VILLAGE, study, wind_of
 from pytest import approx
 
 import sizing
+from sizing.solvers import staging
 from sizing.solvers.book import Book
 from sizing.solvers.sampler import Engine
 from sizing.solvers.search import Search
@@ -79,3 +80,22 @@ def test_staging_ends_near_the_best_of_a_large_sample_with_far_less_work(method)
     cost = search.book.value("lcoe_per_kwh")[search.leader()]
     assert cost == approx(large.best.metrics["lcoe_per_kwh"], rel=0.005)
     assert engine.simulated_design_years < 720 * 400 / 3
+
+
+@pytest.mark.parametrize("limit_h", [8, 0.5])
+def test_a_crowd_of_lucky_designs_takes_few_rounds_and_bounded_work(monkeypatch, limit_h):
+    """Three sets are all down for 1.1 h a year, four for 0.05 h. So the first years show no loss.
+
+    The array makes no power, so its 2,000 sizes only make each plant a crowd.
+    """
+    crowd = {"solar": {"values": [0.0] * 8760}, "pv.capacity_kw": {"min": 0, "max": 1999, "step": 1}}
+    crowd |= {"pv.capital_cost_per_kw": 200, "limits.lole_h_per_year": {"max": limit_h}, "reliability.precision": 0.5}
+    crowd |= {"diesel.big.count": [3, 4], "diesel.big.capital_cost_per_kw": 2000, "search.seed": 2}
+    monkeypatch.setattr(staging, "_DESIGN_YEARS_PER_STAGE", 1000)
+    monkeypatch.setattr(staging, "_DESIGN_YEARS_FOR_THE_FRONT", 8000)
+    rounds = []
+    result = sizing.run(study(VILLAGE, FAILING, crowd), progress=lambda _, done, total: rounds.append(done == total))
+    assert (result.best.design["diesel.big.count"], result.best.design["pv.capacity_kw"]) == (3 + (limit_h < 1), 0)
+    assert sum(rounds) < 60
+    assert (result.designs["sample_years"] == 8).sum() > 2000
+    assert any("may be incomplete" in warning for warning in result.summary["warnings"])
