@@ -83,7 +83,7 @@ class Race:
             front, points = self._front(is_rival)
             if not len(front) and book.years.any():  # The nearest design is confirmed in the front's place.
                 front = np.array([book.leader(np.flatnonzero(book.years))])
-            if self._advance(is_rival, front, points):
+            if (self._is_crowded() and self._look_again(front)) or self._advance(is_rival, front, points):
                 continue
             if 0 < self.confirming_years < min(most_years, needed := self._years_needed(front)):
                 self.confirming_years = min(
@@ -98,6 +98,11 @@ class Race:
 
     def misses_precision(self, rows: Ints) -> bool:
         return self._years_for_precision(rows) > self.book.years[rows].max(initial=0)
+
+    def _is_crowded(self) -> bool:
+        """Whether close calls should be decided now: one that passes spares the crowd behind it."""
+        has_looks = self.second_looks < _SECOND_LOOKS - 1  # One is kept for the end.
+        return has_looks and self.book.is_doubtful.sum() * self.confirming_years > _DESIGN_YEARS_PER_STAGE
 
     def _years_for_precision(self, rows: Ints) -> float:
         book, needed = self.book, 0.0

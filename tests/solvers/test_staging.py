@@ -82,15 +82,16 @@ def test_staging_ends_near_the_best_of_a_large_sample_with_far_less_work(method)
     assert engine.simulated_design_years < 720 * 400 / 3
 
 
-@pytest.mark.parametrize("limit_h", [8, 0.5])
-def test_a_crowd_of_lucky_designs_takes_few_rounds_and_bounded_work(monkeypatch, limit_h):
+@pytest.mark.parametrize(("limit_h", "seed"), [(8, 2), (0.5, 2), (0.5, 7)])
+def test_a_crowd_of_lucky_designs_takes_few_rounds_and_bounded_work(monkeypatch, limit_h, seed):
     """Three sets are all down for 1.1 h a year, four for 0.05 h. So the first years show no loss.
 
-    The array makes no power, so its 2,000 sizes only make each plant a crowd.
+    The array makes no power, so its 2,000 sizes only make each plant a crowd. With seed 7, the whole
+    crowd of four sets is too close to call until it gets a second look.
     """
     crowd = {"solar": {"values": [0.0] * 8760}, "pv.capacity_kw": {"min": 0, "max": 1999, "step": 1}}
     crowd |= {"pv.capital_cost_per_kw": 200, "limits.lole_h_per_year": {"max": limit_h}, "reliability.precision": 0.5}
-    crowd |= {"diesel.big.count": [3, 4], "diesel.big.capital_cost_per_kw": 2000, "search.seed": 2}
+    crowd |= {"diesel.big.count": [3, 4], "diesel.big.capital_cost_per_kw": 2000, "search.seed": seed}
     monkeypatch.setattr(staging, "_DESIGN_YEARS_PER_STAGE", 1000)
     monkeypatch.setattr(staging, "_DESIGN_YEARS_FOR_THE_FRONT", 8000)
     rounds = []
