@@ -69,9 +69,8 @@ def print_sensitivity(summary: Summary) -> None:
         bought = "none is feasible" if not best else "as the base" if same else "\n".join(best["purchases"])
         keeping = metric_text(kept, objective) if kept else "–"
         if kept and not kept["feasible"]:
-            keeping += f"\nbut {sentences.breaches(kept, summary)}"
-        changed = "\n".join(f"{path} = {value}" for path, value in case["values"].items()) or "Base"
-        rows.append([changed, bought, metric_text(best, objective) if best else "–", keeping])
+            keeping += f"\n{sentences.why_not_kept(kept, summary)}"
+        rows.append([sentences.case_name(case), bought, metric_text(best, objective) if best else "–", keeping])
     out.print(f"{summary['name']}: {METRICS[objective].label} as inputs vary", style="bold")
     shown = table(["Case", "Best design", f"Best\n{unit}", f"Base design\n{unit}"], rows)
     shown.show_lines = True

@@ -52,7 +52,7 @@ def _lead(summary: Summary) -> str:
     if summary["status"] == "infeasible":
         return sentences.why_infeasible(summary)
     objective, texts = summary["objectives"][0], []
-    if hopeless := [_name(case) for case in summary["cases"] if not case["best"]]:
+    if hopeless := [sentences.case_name(case) for case in summary["cases"] if not case["best"]]:
         others = f", or in {counted(len(hopeless) - 1, 'other case')}" * (len(hopeless) > 1)
         texts.append(f"No design meets the limits with {in_sentence(hopeless[0])}{others}.")
     path, pairs = next(iter(charts.swings(summary).items()), ("", [(None, 0.0)]))
@@ -115,9 +115,9 @@ def _cases(summary: Summary) -> Table:
     objective, lettered, rows = summary["objectives"][0], charts.winners(summary), []
     for case in [summary["base"], *summary["cases"]]:
         best, kept = case["best"], case["base_design"]
-        verdict = "–" if not kept else "Yes" if kept["feasible"] else f"No: {sentences.breaches(kept, summary)}"
+        verdict = "–" if not kept else "Yes" if kept["feasible"] else sentences.why_not_kept(kept, summary)
         values = [metric_text(design, objective) if design else "–" for design in (best, kept)]
-        rows.append([_name(case), charts.letter_of(case, lettered), *values, verdict])
+        rows.append([sentences.case_name(case), charts.letter_of(case, lettered), *values, verdict])
     label, unit = in_sentence(METRICS[objective].label), metric_unit(objective, summary["currency"])
     headers = ["Case", "Winner", f"Its {label}\n{unit}", f"The base design's\n{unit}", "Base design\nmeets the limits"]
     note = "The last two columns show what happens if the base design is built and the case comes true."
@@ -126,10 +126,9 @@ def _cases(summary: Summary) -> Table:
 
 def _case_warnings(summary: Summary) -> Table:
     rows = [
-        [_name(case), text] for case in summary["cases"] for text in case["warnings"] if text not in summary["warnings"]
+        [sentences.case_name(case), text]
+        for case in summary["cases"]
+        for text in case["warnings"]
+        if text not in summary["warnings"]
     ]
     return Table("Warnings of single cases", [], rows, text_columns=2, is_folded=len(rows) > 10)
-
-
-def _name(case: Summary) -> str:
-    return ", ".join(f"{input_label(path)} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"

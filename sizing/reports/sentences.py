@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sizing.reports.wording import in_sentence, limit_text, metric_text, metric_unit, number
+from sizing.reports.wording import in_sentence, input_label, limit_text, metric_text, metric_unit, number, setting_text
 from sizing.schema.metrics import METRICS
 
 Summary = dict[str, Any]
@@ -90,14 +90,19 @@ def broken_limits(summary: Summary) -> list[str]:
     return texts
 
 
-def breaches(design: dict[str, Any], summary: Summary) -> str:
-    """Say what a sensitivity case's base design has of each metric whose limit it breaks."""
+def why_not_kept(design: dict[str, Any], summary: Summary) -> str:
+    """Say what a sensitivity case's base design has of each metric whose limit it is not shown to meet."""
     currency = summary["currency"]
     texts = [
         f"{in_sentence(METRICS[name].label)} {metric_text(design, name)} {metric_unit(name, currency)}"
         for name in design["breaks"]
     ]
-    return ", ".join(texts) or "serves no load"
+    verdict = "Too close to call" if design["too_close_to_call"] else "Fails"
+    return f"{verdict}: {', '.join(texts) or 'serves no load'}"
+
+
+def case_name(case: dict[str, Any]) -> str:
+    return ", ".join(f"{input_label(path)} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"
 
 
 def why_infeasible(summary: Summary) -> str:

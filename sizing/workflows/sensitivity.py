@@ -109,7 +109,8 @@ def _kept(search: Search, design: Designs | None) -> dict[str, Any] | None:
     if not book.years[rows[0]]:
         return None
     broken = [limit["metric"] for limit in findings.limit_entries(book, rows[0]) if not limit["met"]]
-    return design_entry(book, rows[0]) | {"feasible": book.is_feasible(rows)[0], "breaks": broken}
+    verdict = {"feasible": book.is_feasible(rows)[0], "too_close_to_call": book.is_doubtful[rows[0]], "breaks": broken}
+    return design_entry(book, rows[0]) | verdict
 
 
 def _flattened(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, list[Any]]]:

@@ -54,7 +54,16 @@ def test_a_case_with_nothing_feasible_leads_the_page(tmp_path):
     result.save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "No design meets the limits with load.peak_kw = 300." in page
-    assert "No: outage time 8,760 h/year" in page
+    assert "Fails: outage time 8,760 h/year" in page
     assert "none feasible at 300" in page
     with pytest.raises(sizing.InputError, match="results of `sensitivity`"):
         sizing.load_result(tmp_path)
+
+
+@pytest.mark.parametrize(("limit_h", "verdict"), [(8760 * 0.05**2, "Too close to call"), (10, "Fails")])
+def test_a_base_design_on_the_limit_is_not_said_to_break_it(limit_h, verdict):
+    """Two sets are both down for 8,760 × 0.05² hours a year."""
+    plant = {"diesel.big.count": [2, 3], "limits.lole_h_per_year": {"max": 40}, "reliability.max_years": 1000}
+    result = sizing.sensitivity(study(VILLAGE, FAILING, plant), {"limits.lole_h_per_year.max": [limit_h]})
+    assert not result.summary["cases"][0]["base_design"]["feasible"]
+    assert f"{verdict}: outage time" in result._repr_html_()

@@ -40,6 +40,11 @@ function atPlace(value, place) {
   return rounded.toLocaleString("en", style);
 }
 
+// Trailing zeros stay, so that a column's digits line up.
+function figure(value) {
+  return Number.isFinite(value) && !Number.isInteger(value) ? atPlace(value, placeOf(value) - 3) : number(value);
+}
+
 // As wording.py writes them: with the 95 % margin, or as a bound where no loss was seen.
 function cellText(column, design) {
   if (!column.values) return column.levels[column.levelOfDesign[design]];
@@ -47,7 +52,7 @@ function cellText(column, design) {
   if (column.levels) return number(value, 7);
   if (column.isLoss && value === 0 && margin > 0) return `< ${number(margin, 2)}`;
   if (column.isLoss && margin > value) return `about ${number(value, 1)}`;
-  if (!(margin > Math.abs(value) * NEGLIGIBLE_MARGIN)) return number(value);
+  if (!(margin > Math.abs(value) * NEGLIGIBLE_MARGIN)) return figure(value);
   const place = placeOf(margin) - (margin < 3 * 10 ** placeOf(margin));
   return `${atPlace(value, place)} ±\u00a0${atPlace(margin, place)}`;
 }
