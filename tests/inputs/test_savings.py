@@ -146,6 +146,7 @@ def test_numbers_that_read_either_way_need_the_key(tmp_path, mark, mean):
         ("<html><body>Error 429</body></html>", "not a table"),
         (gzip.compress(CLEAN.encode())[:-40], "damaged archive"),
         (HEAD, "no table of numbers"),
+        ("time,Load at 11 kV (kW),Temperature (C)\n", "no rows of readings"),
         (CLEAN.replace(".", ","), "line 2 has more cells"),
         (CLEAN.replace("T03:00,", 'T03:00,"', 1), "line 5: a quotation mark"),
         (CLEAN.replace("T03:00,", "T03:00,about ", 1), r"line 5: .about .*load\.missing_values"),

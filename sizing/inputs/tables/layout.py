@@ -50,7 +50,8 @@ def find_layout(name: str, lines: list[str], delimiter: str, numeric_header_rows
         return is_reading(filled[n]) and sum(kind_of(cell) == "text" for row in below for cell in row) < 2
 
     first = next(filter(begins_table, range(len(filled))), None)
-    if first is None:
+    is_header_alone = len(filled) == 1 and kinds.count("text") > len(kinds) / 2  # "Wind speed at 10 m" has a number.
+    if first is None or is_header_alone:
         raise InputError(f"{name} holds no rows of readings. Name a CSV file or a workbook of readings")
     if _has_numbers_for_names([split(lines[at], delimiter) for at in filled[first : first + 9]]):
         numeric_header_rows = max(numeric_header_rows, 1)
