@@ -115,7 +115,7 @@ def _summary(found: "Inspection") -> list[str]:
         "Place": found.latitude_deg is not None and f"{found.latitude_deg:g}, {found.longitude_deg:g}",
         "Stamps": _STAMPS[found.stamps_at],
         "Time": found.time_zone or "local",
-        "Span": f"{found.start} to {found.end}, {found.days:,.5g} days",
+        "Span": f"{found.start} to {found.end}, {found.days:,.5g} day" + "s" * (found.days != 1),
         "Step": f"{found.step_minutes} min, {found.readings:,} readings",
         "Gaps": gaps if found.gaps else "none",
         "Mean": f"{found.mean:,.5g} {found.mean_unit}, from {found.minimum:,.5g} to {found.maximum:,.5g}",

@@ -110,6 +110,15 @@ def test_heights_are_listed_and_never_overruled(tmp_path):
     assert look(tmp_path, content, "wind", height_m=30).mean == pytest.approx(WIND_M_S[:48].mean() + 1)
 
 
+@pytest.mark.parametrize("header", ["Spd80m{}", "Spd_80m_{}", "Speed 80m {}"])
+def test_two_booms_at_one_height_are_a_choice(tmp_path, header):
+    north, south = header.format("N"), header.format("S")
+    content = f"time,{north} (m/s),{south} (m/s)\n" + rows(iso(YEAR[:48]), WIND_M_S, WIND_M_S + 1)
+    with pytest.raises(InputError, match="several columns"):
+        look(tmp_path, content, "wind", height_m=80)
+    assert look(tmp_path, content, "wind", column=south).height_m == 80
+
+
 def test_air_by_named_columns_and_what_the_study_fixes(tmp_path):
     name = write(tmp_path, "wind_m_s,a,Pressure,RH\n" + rows(WIND_M_S, [50] * 8760, [95e3] * 8760, [40] * 8760))
     air = Air(from_weather=True, temperature_column="a", temperature_unit="F", relative_humidity=0.5)

@@ -128,8 +128,9 @@ def _quantity(words: str, unit: Unit | None) -> Quantity | None:
 
 
 def _height(text: str) -> float | None:
-    spaced = re.sub(r"(?<=\dm)(?=[A-Z])", " ", text).lower().replace(",", ".")
-    if not (match := _HEIGHT.search(spaced)):
+    # A capital after the height names a boom, as in "Spd80mS". A space in its place would spell m/s.
+    parted = re.sub(r"(?<=\dm)[_ ]?(?=[A-Z])", "|", text).lower().replace(",", ".")
+    if not (match := _HEIGHT.search(parted)):
         return None
     return round(float(match[1]) * (0.3048 if match[2].startswith("f") else 1), 2)
 
