@@ -59,6 +59,15 @@ NINJA_HEAD = """# Renewables.ninja {kind} (Point API) - 39.8, 8.9 - Version: 1.1
 # Format: (text, what is expected besides the speeds' mean and their start on 1 March at 00:00).
 WIND_FILES = {
     "EPW": (EPW_HEAD + body(EPW_ROW), {"height_m": 10, "time_zone": "UTC-3", "longitude_deg": -51.75}),
+    "PVGIS as EPW": (
+        EPW_HEAD.replace("Nuuk,-,GRL,Test", "unknown,-,unknown,ECMWF/ERA") + body(EPW_ROW),
+        {"height_m": 10, "time_zone": "UTC", "longitude_deg": -51.75},
+    ),
+    "SolarAnywhere": (
+        '0,Nome,NA,-9,64.5,-165.4,4,"Time Resolution: 60 minutes / Averaging Method: End of Period"\n'
+        "ObservationTime(LST),WindSpeed (m/s),WindSpeedObservationType\n" + body("{e:%m/%d/%Y %H:%M},{v},O"),
+        {"height_m": 10, "time_zone": "UTC-9", "longitude_deg": -165.4},
+    ),
     "WIND Toolkit": (
         "SiteID,1,Site Timezone,-9,Data Timezone,0,Longitude,-162.5,Latitude,66.7\n"
         "Year,Month,Day,Hour,Minute,wind speed at 80m (m/s),wind direction at 80m (deg)\n"
@@ -185,6 +194,49 @@ def test_a_download_saved_again_by_a_european_spreadsheet(tmp_path, name):
     found = look(tmp_path, "".join(line + ";" * (width - line.count(";")) + "\r\n" for line in lines), "wind")
     assert found.mean == pytest.approx(SPEEDS.mean())
     assert {key: getattr(found, key) for key in expected} == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "YEAR  M  D  H  WS(m/s)\n" + body("{t.year} {t.month:2} {t.day:2} {t.hour:2} {v}"),
+        "Offset:\t0.35\n" * 200 + "\nTimestamp\tSpeed (m/s)\tBattery (V)\n" + body("{t}\t{v}\t12.5"),
+        "time,Avg Wind Speed [m/s],Peak Wind Speed [m/s]\n" + body("{t},{v},30"),
+        "period;wind (m/s)\n" + body("{t:%Y-%m-%dT%H:%M:%S}.0/{e:%Y-%m-%dT%H:%M:%S}.0;{v}"),
+    ],
+    ids=["letters for the date", "more settings than readings", "peaks", "ISO intervals"],
+)
+def test_tables_of_no_known_format(tmp_path, text):
+    found = look(tmp_path, text, "wind")
+    assert (found.start, found.days) == ("2019-03-01 00:00", 3)
+    assert found.mean == pytest.approx(SPEEDS.mean())
+
+
+@pytest.mark.parametrize(
+    "note",
+    ['Location:,"Lat, Lon: 39.7, -105.2"', "Longitude/Latitude: -105.2 / 39.7", "Lat and long: 39.7° N, 105.2° W"],
+)
+def test_a_place_given_as_a_pair(tmp_path, note):
+    found = look(tmp_path, note + "\ntime,wind (m/s)\n" + body("{t},{v}"), "wind")
+    assert (found.latitude_deg, found.longitude_deg) == (39.7, -105.2)
+
+
+def test_pvgis_gives_the_same_sun_as_csv_and_as_epw(tmp_path):
+    """The EPW names the site's zone, but its hour 1 is the CSV's 00:00 UTC."""
+    sun = np.maximum(400 * np.sin((TIMES.hour - 5.5) * np.pi / 12), 0).round()
+    as_csv = "Latitude: 45\nLongitude: 8\nIrradiance Time Offset (h): 0.25\ntime(UTC),T2m,G(h)\n"
+    as_csv += body("{t:%Y%m%d:%H}00,-3.5,{v}", values=sun)
+    as_epw = "LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,45,8,1,250\nCOMMENTS 2,Irradiance Time Offset (h):-0.75\n"
+    as_epw += body("{t.year},{t.month},{t.day},{h},0,B8,-3.5,-6,81,99100,0,0,250,{v},9999,9999,0,0,0,0,9,2", values=sun)
+    assert look(tmp_path, as_epw, "solar").mean == pytest.approx(look(tmp_path, as_csv, "solar").mean)
+
+
+def test_cams_gives_the_energy_of_each_step(tmp_path):
+    quarters = pd.date_range("2019-03-01", periods=72, freq="15min")
+    text = "# Time reference: Universal time (UT)\n# Observation period;TOA;Clear sky GHI;GHI\n"
+    text += "".join(f"{t.isoformat()}.0/{(t + quarters.freq).isoformat()}.0;300;200;100\n" for t in quarters)
+    found = look(tmp_path, text, "solar")
+    assert (found.format, found.time_zone, found.step_minutes, found.mean) == ("CAMS", "UTC", 15, 400)
 
 
 def test_noaa_lcd_passes_over_suspect_readings_and_summaries(tmp_path):

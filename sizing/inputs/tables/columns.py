@@ -36,8 +36,8 @@ _WORDS: dict[Quantity, tuple[str, str]] = {
     ),
 }
 _NOT_A_MEAN = re.compile(
-    r"\b(std?|sd|stdev|stddev|dev|deviation|max|maximum|minimum|ti|flag|source|qc|qn|code|status|count|id)\b"
-    r"|(?<!\d )\bmin\b|gust|uncert|quality|turbulence|rafale|rajada|racha|raffic|böe|maxima|máxima"
+    r"\b(std?|sd|stdev|stddev|dev|deviation|max|maximum|minimum|ti|flag|source|qc|qn|code|status|count|id|type)\b"
+    r"|(?<!\d )\bmin\b|peak (wind|speed)|gust|uncert|quality|turbulence|rafale|rajada|racha|raffic|böe|maxima|máxima"
 )
 _STEP_OF_DAY = re.compile(r"(?:h|he|hr|hour)?[ _]?\d\d?(?::\d\d){0,2}(?: ?(?:[ap]m|h)| ?- ?[\d:]+)?")
 _HEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _-]?(m(?:et(?:er|re)s?)?|ft|feet)(?![a-z/²^]|[_ ]s\b)")

@@ -32,7 +32,7 @@ _NAMED_OFFSETS_H |= {"edt": -4, "mdt": -6, "pdt": -7, "akst": -9, "akdt": -8, "a
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
-        (r" +(?:-|–|to) +\d.*", ""),
+        (r" +(?:-|–|to) +\d.*|/\d{4}-\d\d-\d\dT.*", ""),
         (r"^(\d{4})(\d\d)(\d\d)(\d\d):(\d\d)$", r"\1-\2-\3 \4:\5"),
         (r"^(\d{4})(\d\d)(\d\d)[:T _]?(\d\d)(\d\d)(?:\d\d)?(?!\d)", r"\1-\2-\3 \4:\5"),
         (r"^(\d{4})(\d\d)(\d\d)[:T _]?(\d\d)$", r"\1-\2-\3 \4:00"),

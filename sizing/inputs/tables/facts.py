@@ -12,6 +12,10 @@ from sizing.schema.series import StampsAt, parse_zone
 _NUMBER = r"[-+]?\d{1,6}(?:[.,]\d+)?"
 _IS = r"(?:\s*[(\[][^)\]\n]*[)\]])?[ \t:=\"]*"
 _ZONE = r"(?:UTC|GMT)(?: ?[-+] ?\d{1,2}(?::?\d\d)?)?|(?-i:[A-Z][a-z]+/[A-Z][\w/-]+)"
+_AXIS = r"lat(?:itude)?|lon(?:g|gitude)?"
+_ANGLE = rf"{_NUMBER}(?:[° ]*[NSEW]\b)?"
+_PAIR_OF_ANGLES = re.compile(rf"\b({_AXIS})(?:[,/& ]|and)+({_AXIS}){_IS}\(?({_ANGLE})[,;/° ]+({_ANGLE})", re.IGNORECASE)
+"""As in "Lat, Lon: 39.7, -105.2"."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ def stated_facts(notes: str) -> Facts:
     stamps_zone = _zone(notes, r"(?<!site )(?<!local )time ?zone|(?:utc|time) offset|offset from utc") or zone_in(
         find(notes, r"\btime(?:s| ?stamps?)(?: are)?(?: given)? in (UTC.*|GMT.*)") or ""
     )
+    notes = _PAIR_OF_ANGLES.sub(r"\1: \3\n\2: \4", notes)
     ends = find(notes, r"stamps? (?:indicate|mark|refer to|are at|at)s? the (beginning|start|end)\b")
     return Facts(
         latitude_deg=_angle(notes, "lat(?:itude)?", "NS", 90),

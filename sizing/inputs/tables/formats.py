@@ -75,6 +75,22 @@ def _pvgis(notes: str, _rows: Rows) -> Stated:
     return {"meanings": meanings, "instant_after_h": offset_h if abs(offset_h) <= 1 else 0.0}
 
 
+def _pvgis_epw(notes: str, rows: Rows) -> Stated:
+    """Its rows are those of the CSV, in UTC, although its first line names the site's zone."""
+    offset_h = number(notes, "irradiance time offset")
+    timing = {"instant_after_h": offset_h} if offset_h is not None and abs(offset_h) <= 1 else _END
+    return _by_position(6, 7, None)(notes, rows) | timing | _UTC
+
+
+def _solar_anywhere(notes: str, rows: Rows) -> Stated:
+    stated = _by_position(4, 5, 3)(notes, rows)
+    return stated | {"site_zone": stated["stamps_zone"]} | (_END if find(notes, "(End of Period)") else {})
+
+
+def _cams(notes: str, _rows: Rows) -> Stated:
+    return _UTC if find(notes, r"Time reference: (Universal)") else {}
+
+
 def _pvwatts(notes: str, _rows: Rows) -> Stated:
     return {"meanings": {"ac system output (w)": _per_kwp("W", number(notes, "dc system size"))}}
 
@@ -138,11 +154,13 @@ _ERA5 = _means(
     sp="pressure (Pa)",
     ssrd="ghi (J/m2)",
 )
+_CAMS = _means(ghi="ghi (Wh/m2)", bni="dni (Wh/m2)", dhi="dhi (Wh/m2)")
 _SUN_AT_END = {"sun_stamps_at": "end"}
 _LCD = ("hourlywindspeed", "hourlydrybulbtemperature", "hourlystationpressure", "hourlyrelativehumidity")
 
 FORMATS = (
     Format("TMY3", r"^Date \(MM/DD/YYYY\),Time \(HH:MM\),", _AT_10_M | _END, _by_position(4, 5, 3)),
+    Format("PVGIS as EPW", r"^LOCATION,unknown,-,unknown,ECMWF/ERA", _AT_10_M, _pvgis_epw, names=_EPW),
     Format("EPW", r"^LOCATION,[\s\S]*^DATA PERIODS", _AT_10_M | _END, _by_position(6, 7, 8), names=_EPW),
     Format(
         "SAM wind resource",
@@ -155,6 +173,8 @@ FORMATS = (
     Format("SAM solar resource", r"^Source,Location ID", _SAM),
     Format("PVGIS", r"^time(\(UTC\))?,.*(G\(h\)|Gb?\(i\))", _UTC, _pvgis, only_described=True),
     Format("PVWatts", r"^PVWatts[\s\S]*AC System Output \(W\)", read_facts=_pvwatts),
+    Format("SolarAnywhere", r"^ObservationTime\(LST\),", _AT_10_M, _solar_anywhere),
+    Format("CAMS", r"^# Observation period,", _CAMS, _cams, only_described=True),
     Format("NASA POWER", r"^NASA/POWER", read_facts=_nasa_power),
     Format("Open-Meteo", r"latitude,longitude,elevation,utc_offset_seconds", _SUN_AT_END, _open_meteo),
     Format("Renewables.ninja", r"Renewables\.ninja", _UTC, _ninja, only_described=True),

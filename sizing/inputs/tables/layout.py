@@ -71,6 +71,8 @@ def _column_kinds(rows: list[list[str]]) -> list[Kind]:
     wordless = [row for row in kinds if {"number", "date"} & set(row)]
     if not wordless:
         return []
+    if sum(row[0] == "date" and "number" in row for row in wordless) > 2:
+        wordless = [row for row in wordless if row[0] != "text"]  # A logger's settings may outnumber its readings.
     width = Counter(len(row) for row in wordless).most_common(1)[0][0]
     readings = [row for row in wordless if len(row) >= width]
     found: list[Kind] = []

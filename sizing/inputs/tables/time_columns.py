@@ -72,6 +72,8 @@ def tells_time(table: Table, at: int) -> bool:
     name = _bare(table.names[at])
     if _style(table, at) or table.kinds[at] == "clock" or any(re.fullmatch(p, name) for p in _PARTS.values()):
         return True
+    if len(name) == 1 and at in _parts(table).values():
+        return True
     if at > 0 or table.kinds.count("number") < 2:
         return False
     values = sample_numbers(table, at)
@@ -116,6 +118,9 @@ def _parts(table: Table) -> dict[str, int]:
         name if kind == "number" or (kind == "text" and re.fullmatch(_PARTS["month"], name)) else ""
         for name, kind in zip(map(_bare, table.names), table.kinds, strict=True)
     ]
+    for at in range(len(names) - 3):  # Single letters tell the time only in this order.
+        if re.fullmatch(f"y|{_PARTS['year']}", names[at]) and names[at + 1 : at + 4] == ["m", "d", "h"]:
+            names[at : at + 4] = "year", "month", "day", "hour"
     # Of two sets of split columns, take the one in standard time.
     years = [at for at, name in enumerate(names) if re.fullmatch(_PARTS["year"], name)]
     first = next((at for at in years[1:] if "standard" in " ".join(table.names[at : at + 5]).lower()), 0)
