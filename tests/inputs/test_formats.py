@@ -203,8 +203,11 @@ def test_a_download_saved_again_by_a_european_spreadsheet(tmp_path, name):
         "Offset:\t0.35\n" * 200 + "\nTimestamp\tSpeed (m/s)\tBattery (V)\n" + body("{t}\t{v}\t12.5"),
         "time,Avg Wind Speed [m/s],Peak Wind Speed [m/s]\n" + body("{t},{v},30"),
         "period;wind (m/s)\n" + body("{t:%Y-%m-%dT%H:%M:%S}.0/{e:%Y-%m-%dT%H:%M:%S}.0;{v}"),
+        "PeriodEnd,PeriodStart,WindSpeed (m/s)\n" + body("{e},{t},{v}"),
+        "#WS - Wind speed [m/s]\n#WG - Wind gust [m/s]\nTime;WS;WG\n" + body("{t};{v};30"),
+        "Datum;Vindriktning;Vindhastighet (m/s);Vindhastighet q\n" + body("{t};220;{v};1"),
     ],
-    ids=["letters for the date", "more settings than readings", "peaks", "ISO intervals"],
+    ids=["letters for the date", "more settings than readings", "peaks", "intervals", "ends", "gusts", "Swedish"],
 )
 def test_tables_of_no_known_format(tmp_path, text):
     found = look(tmp_path, text, "wind")
@@ -219,6 +222,19 @@ def test_tables_of_no_known_format(tmp_path, text):
 def test_a_place_given_as_a_pair(tmp_path, note):
     found = look(tmp_path, note + "\ntime,wind (m/s)\n" + body("{t},{v}"), "wind")
     assert (found.latitude_deg, found.longitude_deg) == (39.7, -105.2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,m,d,Time,Time zone,Wind speed (m/s)\n" + body("{t.year},{t.month},{t.day},{t:%H:%M},UTC,{v}"),
+        "Date;UT time;Wind speed (m/s)\n" + body("{t:%Y-%m-%d;%H:%M};{v}"),
+    ],
+    ids=["in a column", "as UT"],
+)
+def test_other_ways_to_say_utc(tmp_path, text):
+    found = look(tmp_path, text, "wind")
+    assert (found.start, found.time_zone) == ("2019-03-01 00:00", "UTC")
 
 
 def test_pvgis_gives_the_same_sun_as_csv_and_as_epw(tmp_path):

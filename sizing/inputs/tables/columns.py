@@ -21,8 +21,8 @@ _WORDS: dict[Quantity, tuple[str, str]] = {
     ),
     units.OUTPUT: (r"\bp?pv|solar|photovolt|\bsun\b", r"angle|zenith|azimuth|elevation|height|temp|time"),
     units.WIND: (
-        r"wind|\b(w?spd|ws|wdsp|ff|vent|viento|vento|anem|sknt)\b|speed|vitesse|veloci|ветр|ветер|风速",
-        r"dir|richt|chill|power|turbine|energy|generation|vertical|component|\brun\b|vane|направ|\bdeg",
+        r"[wv]ind|\b(w?spd|ws|wdsp|ff|vent|viento|vento|anem|sknt)\b|speed|vitesse|veloci|ветр|ветер|[风風]速",
+        r"dir|richt|rikt|retn|chill|power|turbine|energy|generation|vertical|component|\brun\b|vane|направ|\bdeg",
     ),
     units.TEMPERATURE: (
         r"temp(?!s\b|o\b)|\bdry ?bulb|\bt \d+ m\b|\bt (air|amb)|\btamb|\btair|температ",
@@ -36,7 +36,7 @@ _WORDS: dict[Quantity, tuple[str, str]] = {
     ),
 }
 _NOT_A_MEAN = re.compile(
-    r"\b(std?|sd|stdev|stddev|dev|deviation|max|maximum|minimum|ti|flag|source|qc|qn|code|status|count|id|type)\b"
+    r"\b(std?|sd|stdev|stddev|dev|deviation|max|maximum|minimum|ti|flag|source|q|qc|qn|code|status|count|id|type)\b"
     r"|(?<!\d )\bmin\b|peak (wind|speed)|gust|uncert|quality|turbulence|rafale|rajada|racha|raffic|böe|maxima|máxima"
 )
 _STEP_OF_DAY = re.compile(r"(?:h|he|hr|hour)?[ _]?\d\d?(?::\d\d){0,2}(?: ?(?:[ap]m|h)| ?- ?[\d:]+)?")
@@ -107,7 +107,8 @@ def _describe(name: str, at: int, header: str, below: list[str], legend: str) ->
         unit = None
     heights = [_height(header), *(_height(f"{cell} m") for cell in below if cell[:1].isdigit()), _height(legend)]
     height_m = next((height for height in heights if height is not None), None)
-    return Column(name, (at,), quantity, unit, height_m, is_mean=not _NOT_A_MEAN.search(words))
+    is_mean = not _NOT_A_MEAN.search(words) and "gust" not in _words(legend).split()
+    return Column(name, (at,), quantity, unit, height_m, is_mean)
 
 
 def _words(header: str) -> str:

@@ -48,7 +48,7 @@ def notes_of(table: Table) -> str:
     lines = [
         f"{name}: {value}"
         for names, values in pairs
-        if any(re.match(r"lat(itude)?\b", name, re.IGNORECASE) for name in names)
+        if any(re.match(r"lat(itude)?\b|time zone$", name, re.IGNORECASE) for name in names)
         and not any(kind_of(name) == "number" for name in names)
         for name, value in zip(names, values, strict=False)
     ]

@@ -43,6 +43,8 @@ class Source:
             in_notes = find(self.notes, rf"\b{name} in (\S+)") if name.isidentifier() else None
             if zone := zone_in(header) or zone_in(in_notes or legend_of(name, self.notes)):
                 return zone
+            if "UT" in name.split():
+                return "UTC"
             if "local" in name.lower():
                 return None
         return self.facts.stamps_zone

@@ -56,7 +56,7 @@ def read_stamps(table: Table, where: TimeColumns, request: Request) -> Stamps:
 
 def _stamps(table: Table, where: TimeColumns, days: Floats, clocks: Clocks) -> Stamps:
     clocks = _with_closing_midnights(days, clocks)
-    header = " ".join(table.names[at] for at in where.places)
+    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", " ".join(table.names[at] for at in where.places))  # "PeriodEnd"
     says_end = re.search(r"(?<![a-z])(end|ending|ende|bis|fin|he)(?![a-z])", header, re.IGNORECASE)
     stamped = clocks.seconds[~np.isnan(days + clocks.seconds)]
     is_end = (stamped == DAY_S).sum() > (stamped == 0).sum()

@@ -119,8 +119,8 @@ def _parts(table: Table) -> dict[str, int]:
         for name, kind in zip(map(_bare, table.names), table.kinds, strict=True)
     ]
     for at in range(len(names) - 3):  # Single letters tell the time only in this order.
-        if re.fullmatch(f"y|{_PARTS['year']}", names[at]) and names[at + 1 : at + 4] == ["m", "d", "h"]:
-            names[at : at + 4] = "year", "month", "day", "hour"
+        if re.fullmatch(f"y|{_PARTS['year']}", names[at]) and names[at + 1 : at + 3] == ["m", "d"]:
+            names[at : at + 4] = "year", "month", "day", "hour" if names[at + 3] == "h" else names[at + 3]
     # Of two sets of split columns, take the one in standard time.
     years = [at for at, name in enumerate(names) if re.fullmatch(_PARTS["year"], name)]
     first = next((at for at in years[1:] if "standard" in " ".join(table.names[at : at + 5]).lower()), 0)
