@@ -97,12 +97,12 @@ class Race:
         self._judge()
 
     def misses_precision(self, rows: Ints) -> bool:
-        return self._years_for_precision(rows) > self.book.years[rows].max(initial=0)
+        return self._years_for_precision(rows) > int(self.book.years[rows].max(initial=0))
 
     def _is_crowded(self) -> bool:
         """Whether close calls should be decided now: one that passes spares the crowd behind it."""
         has_looks = self.second_looks < _SECOND_LOOKS - 1  # One is kept for the end.
-        return has_looks and self.book.is_doubtful.sum() * self.confirming_years > _DESIGN_YEARS_PER_STAGE
+        return has_looks and int(self.book.is_doubtful.sum()) * self.confirming_years > _DESIGN_YEARS_PER_STAGE
 
     def _years_for_precision(self, rows: Ints) -> float:
         book, needed = self.book, 0.0
@@ -118,7 +118,7 @@ class Race:
         book, needed = self.book, self._years_for_precision(rows)
         for bound in book.bounds:  # A limit can be met only once the bound on an unseen loss is below it.
             if bound.is_upper and bound.metric in book.loss_per_hour:
-                one_outage = book.one_outage(bound.metric, rows).max(initial=0)
+                one_outage = float(book.one_outage(bound.metric, rows).max(initial=0))
                 needed = max(needed, 7 * one_outage / bound.value if bound.value > 0 else _YEARS_TO_ACCEPT_NO_LOSS)
         return min(needed, MAX_SAMPLE_YEARS)
 

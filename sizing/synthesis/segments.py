@@ -46,7 +46,7 @@ def first_genes(
     genes[:, 0::2] = (quantiles[ranks] - record_m_s.min()) / spread
     genes[:, 1::2] = random.uniform(0.3, 0.7, (count, segments))
     # The greatest speed is a rare gust: held for long, it would outweigh all else in the mean cube.
-    around_gust = (ranks.argmax(axis=1)[:, None] + [0, 1]) % segments
+    around_gust = (ranks.argmax(axis=1)[:, None] + np.arange(2)) % segments
     genes[np.arange(count)[:, None], 2 * around_gust + 1] = 0.5 * segments / steps
     return genes
 

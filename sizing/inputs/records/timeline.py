@@ -117,9 +117,9 @@ def _as_one_year(middles_s: Floats) -> tuple[Floats, Calendar]:
     found, counts = np.unique(months.astype(np.int64), return_counts=True)
     whole = found[counts > np.median(counts) / 10]
     if len(whole) == 12 == len(set(whole % 12)) and np.ptp(whole) > 11:
-        moved = (_STAND_IN + months.astype(np.int64) % 12).astype("datetime64[s]")
+        moved = (_STAND_IN + (months.astype(np.int64) % 12).astype("timedelta64[M]")).astype("datetime64[s]")
         return middles_s + (moved - months.astype("datetime64[s]")).astype(np.int64), "typical"
-    return middles_s, "typical" if clock.year_of(middles_s.max()) <= NO_YEAR + 2 else "dated"
+    return middles_s, "typical" if clock.year_of(float(middles_s.max())) <= NO_YEAR + 2 else "dated"
 
 
 def _unstamped(name: str, parts: list[Readings], request: Request) -> Timeline:

@@ -114,8 +114,8 @@ def days_since_epoch(year: Floats, month: Floats, day: Floats) -> Floats:
     """Return NaN for a date that does not exist."""
     year = np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)
     is_valid = (year >= 1800) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1))
+    months = np.where(is_valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
+    first, following = np.array([months, months + 1], "datetime64[M]").astype("datetime64[D]").astype(np.int64)
     return np.where(is_valid & (first + day <= following), first + np.floor(day) - 1, np.nan)
 
 
