@@ -14,15 +14,12 @@ from sizing.reports.wording import (
     metric_text,
     metric_unit,
     number,
-    setting_text,
 )
 from sizing.schema.metrics import METRICS
 
 
 def sensitivity_page(summary: Summary) -> str:
-    held = listed(
-        [f"{input_label(path)} = {setting_text(v)}" for path, v in charts.sweeps(summary)[0]["values"].items()]
-    )
+    held = listed(sentences.case_settings(charts.sweeps(summary)[0]))
     swing = "Each value gets a new search, and the bar runs to its best design. "
     swing += f"The dashed line is the case with {held}." if held else "The dashed line is the study as it stands."
     which = "Each letter is a design, listed below. Where the letter changes, so does the best thing to build."

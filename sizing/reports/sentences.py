@@ -101,8 +101,12 @@ def why_not_kept(design: dict[str, Any], summary: Summary) -> str:
     return f"{verdict}: {', '.join(texts) or 'serves no load'}"
 
 
+def case_settings(case: dict[str, Any]) -> list[str]:
+    return [f"{input_label(path)} = {setting_text(value)}" for path, value in case["values"].items()]
+
+
 def case_name(case: dict[str, Any]) -> str:
-    return ", ".join(f"{input_label(path)} = {setting_text(value)}" for path, value in case["values"].items()) or "Base"
+    return ", ".join(case_settings(case)) or "Base"
 
 
 def why_infeasible(summary: Summary) -> str:
