@@ -30,17 +30,18 @@ class SetType(NamedTuple):
 
 
 class Bank(NamedTuple):
-    """The hours are those of reserve and of running alone."""
+    """The hours are those of reserve and of running alone. Each kWh in or out costs the wear."""
 
     usable_kwh: float
     rated_kw: float
     efficiency: float
     reserve_h: float
     alone_h: float
+    wear_per_kwh: float = 0.0
 
 
 class Plant(NamedTuple):
-    """A year of hourly steps, and what serves it.
+    """Whole days of hourly steps, and what serves it.
 
     Attributes:
         mixes: For each mix of sets: its least and greatest output, the cost of an hour at the
@@ -77,7 +78,7 @@ def mixes_of(types: list[SetType]) -> tuple[Floats, Floats]:
 
 @numba.njit
 def with_perfect_forecast(plant: Plant) -> float:
-    """Return the least running cost of the year."""
+    """Return the least running cost."""
     to_go = np.zeros((len(plant.mixes), CHARGE_LEVELS))
     for hour in range(len(plant.load_kw) - 1, -1, -1):
         to_go = _an_hour_earlier(plant, hour, to_go)
@@ -98,13 +99,18 @@ def with_no_forecast(plant: Plant) -> float:
         edges_kw = np.quantile(own_kw, np.arange(1, _LOAD_CLASSES) / _LOAD_CLASSES, axis=0)
         load_class = (own_kw > edges_kw[:, None] + 1e-9).sum(axis=0)
         classes[season == number] = number * _LOAD_CLASSES + load_class
-    return _follow(plant, classes.ravel(), _expected_to_go(plant, classes.ravel()))
+    return knowing_classes(plant, classes.ravel())
+
+
+def knowing_classes(plant: Plant, classes: Ints) -> float:
+    """Return the running cost under the best policy that knows the clock and each hour's class."""
+    return _follow(plant, classes, _expected_to_go(plant, classes))
 
 
 @numba.njit
 def _expected_to_go(plant: Plant, classes: Ints) -> Floats:
     """Return the mean cost to come after a step, as [hour of the day, class, mix, charge]."""
-    to_go = np.zeros((24, _SEASONS * _LOAD_CLASSES, len(plant.mixes), CHARGE_LEVELS))
+    to_go = np.zeros((24, classes.max() + 1, len(plant.mixes), CHARGE_LEVELS))
     for hours_ahead in range(24 * _DAYS_AHEAD - 1, -1, -1):
         clock = hours_ahead % 24
         sums, days = np.zeros_like(to_go[0]), np.zeros((len(to_go[0]), 1, 1))
@@ -176,6 +182,7 @@ def _best_hour(choice: _Choice, stored_kwh: float, to_go: Floats) -> tuple[float
         left_kwh = stored_kwh - max(battery_kw / bank.efficiency, battery_kw * bank.efficiency)
         cost = floor_cost + span_cost * (output_kw - floor_kw) / max(rated_kw - floor_kw, 1e-9)
         cost += max(net_kw - output_kw - battery_kw - 1e-9, 0) * _LOST_LOAD_COST
+        cost += abs(battery_kw) * bank.wear_per_kwh
         place = left_kwh / bank.usable_kwh * (CHARGE_LEVELS - 1)
         below = min(max(int(place), 0), CHARGE_LEVELS - 2)
         in_all = cost + to_go[below] + (place - below) * (to_go[below + 1] - to_go[below])

@@ -1,6 +1,7 @@
 """What the plant meets in a set of sample years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,22 @@ class Weather:
     @property
     def steps(self) -> int:
         return self.load_kw.shape[1]
+
+
+def spliced_year(record: Weather) -> Weather:
+    """Return a year that takes its months from years spread over the record."""
+    months = np.arange(record.steps) * 12 // record.steps
+    rows, steps = months * len(record.load_kw) // 12, np.arange(record.steps)
+
+    def spliced(series: Any) -> Any:
+        if isinstance(series, dict):
+            return {name: spliced(values) for name, values in series.items()}
+        is_series = isinstance(series, np.ndarray) and series.ndim == 2
+        return series[rows, steps][None] if is_series else series
+
+    first = np.zeros(1, int)
+    series = {name: spliced(values) for name, values in vars(record).items()}
+    return replace(replace(record, **series), sample_years=first, rows=first)
 
 
 def resample(series: Floats, steps: int) -> Floats:

@@ -133,3 +133,13 @@ fuel_price_per_l = 1.5
 [limits]
 lole_h_per_year = { max = 8 }
 """
+
+
+def sunny_village(battery_kwh):
+    """A load of 60 kW, and 300 kW of sun from 8:00 to 16:00."""
+    sun = np.tile(np.arange(24) // 8 == 1, 365).astype(float)
+    return {
+        "solar": {"values": sun, "unit": "kW/kWp"},
+        "pv": {"capacity_kw": 300, "capital_cost_per_kw": 1000},
+        "battery": IDEAL_BATTERY | {"capacity_kwh": battery_kwh, "min_soc": 0, "life_cycles": 1e6},
+    }

@@ -148,11 +148,8 @@ class Run:
         """Return rows with an entry for each lane, which are set to 0 here."""
         program, self.can_repeat = self.program, False
         memory = self.table(np.zeros((rows, program.width), program.real))
-        row = program.counter(0)
-        with program.loop() as go_on_while:
-            go_on_while(row.value < np.array(rows))
-            memory.set_row(row.value, 0)
-            row.value += 1
+        with program.counting(0, np.array(rows)) as row:
+            memory.set_row(row, 0)
         return memory
 
     def show(self, column: str, value: Value) -> None:

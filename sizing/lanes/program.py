@@ -128,6 +128,15 @@ class Program:
         yield go_on_while
         self._lines += [f"br label %{top}", f"{after}:"]
 
+    @contextmanager
+    def counting(self, first: Value, end: Value) -> Iterator[Value]:
+        """Repeat what is inside for each integer from the first to just before the end."""
+        counter = self.counter(first)
+        with self.loop() as go_on_while:
+            go_on_while(counter.value < end)
+            yield counter.value
+            counter.value += 1
+
     def run(self, designs: Ints, arrays: Mapping[str, Any]) -> dict[str, Any]:
         """Compile the program if need be, and run it. Other threads go on meanwhile.
 

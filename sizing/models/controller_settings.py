@@ -11,8 +11,6 @@ from sizing.study.study import Study
 PREFIX = "controller."
 SAVED_SHARE = 0.75
 """While one more failure would lose load, this share of the usable charge is kept for that."""
-LASTING_H = 0.8
-"""A net load above or below the usual is taken to last this long."""
 
 
 class Settings(NamedTuple):
@@ -20,9 +18,10 @@ class Settings(NamedTuple):
 
     Attributes:
         margin_share: The target charge starts from this share of the usable capacity.
-        need_factor: It adds this × the charge that the usual day still has use for.
+        need_factor: It adds this × the useful charge of `models.charge_schedule`.
         drawn_factor: Charge below the target is worth this × what it costs a set to put it there.
         stored_factor: Topping up earns this × the cost of a set's energy at its top loading.
+        spent_factor: Charge above the target is worth this × the cheapest firm energy.
         payback_h: A start must pay for itself within this time.
         wear_share: The part of the battery's wear that counts. Cycles that its calendar life has
             room for are free.
@@ -32,6 +31,7 @@ class Settings(NamedTuple):
     need_factor: Floats | float = 1.0
     drawn_factor: Floats | float = 1.04
     stored_factor: Floats | float = 0.85
+    spent_factor: Floats | float = 0.2
     payback_h: Floats | float = 2.0
     wear_share: Floats | float = 0.0
 
@@ -80,6 +80,6 @@ def charge_worth(study: Study, designs: Designs, settings: Settings) -> ChargeWo
     return ChargeWorth(
         drawn=firm * settings.drawn_factor / round_trip + wear * (1 - _WEAR_ON_STORING),
         stored=firm * settings.stored_factor - wear * _WEAR_ON_STORING,
-        spent=plentiful * _PLENTIFUL_FACTOR + wear,
+        spent=plentiful * settings.spent_factor + wear,
         plentiful=plentiful * _PLENTIFUL_FACTOR,
     )

@@ -4,7 +4,6 @@ A design's settings depend on nothing but that design and the study. Failures ar
 controller has a rule of its own for them.
 """
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +14,7 @@ from sizing.models import fleet, operating_prices, setting_trials
 from sizing.models.controller_settings import PREFIX, Settings
 from sizing.models.kernel.launch import Kernel
 from sizing.study.study import Study
-from sizing.weather import Weather, steps_per_year
+from sizing.weather import Weather, spliced_year, steps_per_year
 
 _LARGE_SET_FACTOR = 1.4
 """A plant whose smallest set is this many times its mean load lives by cycling the battery. Much
@@ -49,7 +48,7 @@ def controller_settings(study: Study, designs: Designs, record: Weather) -> Desi
 
 def _search(study: Study, designs: Designs, record: Weather) -> Floats:
     """Return the best settings found, as [design, setting]."""
-    year = _one_year(record)
+    year = spliced_year(record)
     kernel = Kernel(study, designs, year, record, np.float32, lead_in_steps=0, with_outages=False)
     costs_of = partial(_yearly_costs, study, designs, kernel, year.steps)
     rows = np.arange(fleet.design_count(designs))
@@ -111,19 +110,3 @@ def _sinking_fund(lives_per_year: Floats, rate: float) -> Floats:
     """Return what must be put by each year to have 1 at the end of each life."""
     life_years = 1 / np.maximum(lives_per_year, 0.01)
     return rate / np.expm1(life_years * np.log1p(rate)) if rate else 1 / life_years
-
-
-def _one_year(record: Weather) -> Weather:
-    """Return a year that takes its months from years spread over the record."""
-    months = np.arange(record.steps) * 12 // record.steps
-    rows, steps = months * len(record.load_kw) // 12, np.arange(record.steps)
-
-    def spliced(series: Any) -> Any:
-        if isinstance(series, dict):
-            return {name: spliced(values) for name, values in series.items()}
-        is_series = isinstance(series, np.ndarray) and series.ndim == 2
-        return series[rows, steps][None] if is_series else series
-
-    first = np.zeros(1, int)
-    series = {name: spliced(values) for name, values in vars(record).items()}
-    return replace(replace(record, **series), sample_years=first, rows=first)

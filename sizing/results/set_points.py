@@ -7,11 +7,9 @@ class TargetCharge(Record):
     """The state of charge that the controller aims for. One above 1 means a full battery."""
 
     soc: dict[str, list[float]]
-    """By season: at the end of each hour of the day, if the net load is as usual."""
-    usual_net_kw: dict[str, list[float]]
-    """By season: the mean load, less wind and sun, in each hour of the day."""
-    soc_per_kw: float
-    """What each kW of net load above the usual adds to the target."""
+    """By season: at the end of each hour of the day, if wind and sun cover the load."""
+    soc_per_kw: dict[str, list[float]]
+    """By season and hour: what each kW of load that they leave adds to it."""
     least_soc: float
     """The target is never lower: the battery's floor, or the share that is held back."""
 

@@ -45,6 +45,17 @@ def test_a_loop_goes_on_until_every_lane_is_done():
     assert np.array_equal(run(halvings), np.ceil(np.log2(abs(A))).clip(0))
 
 
+@pytest.mark.parametrize(("first", "end"), [(0, 5), (3, 4), (3, 3)])
+def test_counting_goes_through_a_range(first, end):
+    def series(program, a, _):
+        total = program.variable(0)
+        with program.counting(first, end) as number:
+            total.value += a * lanes.convert(number, program.real)
+        return total.value
+
+    assert np.allclose(run(series), A * sum(range(first, end)))
+
+
 def test_a_branch_is_taken_by_the_whole_block_of_any_lane_that_needs_it():
     def mark(program, a, _):
         is_taken = program.variable(0)

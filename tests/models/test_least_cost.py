@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from plants import IDEAL_BATTERY, ISLAND, SET, VILLAGE, metrics, study, wind_of
+from plants import IDEAL_BATTERY, ISLAND, SET, VILLAGE, metrics, study, sunny_village, wind_of
 from pytest import approx
 
 import sizing
 from sizing.models.chronological import Simulation
 from sizing.models.tuning import controller_settings
-from sizing.models.usual_days import usual_days
 from sizing.site import build_site
 from sizing.solvers.evaluators import simulation
 from sizing.solvers.space import Space
@@ -87,27 +86,6 @@ def test_a_set_that_the_reserve_starts_does_not_hunt_at_short_steps():
     lengths = np.diff(edges)[runs[edges[1:]] > 0]
     assert len(lengths) > 1000
     assert set(lengths) == {6}
-
-
-def sunny_village(battery_kwh):
-    """A load of 60 kW, and 300 kW of sun from 8:00 to 16:00."""
-    sun = np.tile(np.arange(24) // 8 == 1, 365).astype(float)
-    return {
-        "solar": {"values": sun, "unit": "kW/kWp"},
-        "pv": {"capacity_kw": 300, "capital_cost_per_kw": 1000},
-        "battery": IDEAL_BATTERY | {"capacity_kwh": battery_kwh, "min_soc": 0, "life_cycles": 1e6},
-    }
-
-
-def test_the_useful_charge_is_what_the_night_still_needs():
-    site = build_site(study(VILLAGE, sunny_village(600), LEAST_COST))
-    usual = usual_days(site.study, Space(site.study).designs(np.arange(1)), site.record)
-    assert usual.net_kw[0, 0, [7, 8]] == approx([60, -240])
-    # At 1:00 seven hours are left, and at 8:00 none. From 22:00 back, a full battery is too little.
-    assert (
-        approx(np.tile([420, 180, 0, 600, 600, 540], (4, 1)))
-        == usual.useful_kwh[0, :, [0, 4, 7, 15, 21, 22]].T
-    )
 
 
 def test_no_diesel_is_burnt_for_charge_that_the_morning_would_bring():

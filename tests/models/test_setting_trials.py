@@ -5,8 +5,8 @@ from pytest import approx
 
 from sizing.models import setting_trials
 
-BEST = np.array([[0.2, 1.0, 1.0, 0.9, 2, 0.5], [0.3, 0.2, 1.15, 0.95, 3, 1]])
-SCALE = np.array([0.1, 0.4, 0.07, 0.08, 1, 0.6])
+BEST = np.array([[0.2, 1.0, 1.0, 0.9, 0.6, 2, 0.5], [0.3, 0.2, 1.15, 0.95, 1, 3, 1]])
+SCALE = np.array([0.1, 0.4, 0.07, 0.08, 0.4, 1, 0.6])
 
 
 def costs_around(best):

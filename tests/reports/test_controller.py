@@ -28,8 +28,8 @@ def target_by_the_schedule(target, trace, net_kw):
     """Look each step's target up as an operator would: by the date and the clock."""
     times = pd.Timestamp("2023-01-01") + pd.to_timedelta(trace["hour"] + 1e-6, unit="h")
     place = times.dt.month % 12 // 3, times.dt.hour
-    soc, usual_kw = (np.array([*own.values()])[place] for own in (target.soc, target.usual_net_kw))
-    return (soc + (net_kw - usual_kw) * target.soc_per_kw).clip(target.least_soc, 1)
+    soc, per_kw = (np.array([*own.values()])[place] for own in (target.soc, target.soc_per_kw))
+    return (soc + net_kw.clip(0) * per_kw).clip(target.least_soc, 1)
 
 
 @pytest.mark.parametrize("changes", [{}, HEAT, {"turbine.mill.count": 5, "pv.capacity_kw": 400}])
@@ -57,7 +57,7 @@ def test_an_operator_with_the_set_points_starts_and_stops_as_the_controller_does
     assert np.mean(agrees) > 0.99
     text = text_of(page_of(found), "Controller")
     assert "kW of net load" in text
-    assert ("June to August" in text) == (controller.target.soc_per_kw > 0)
+    assert ("June to August" in text) == np.any([*controller.target.soc_per_kw.values()])
 
 
 def test_the_target_is_never_below_what_is_held_back():

@@ -1,6 +1,7 @@
 """Record the kernel for a study, lay its lanes out in blocks, and run it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from sizing.arrays import Designs, Floats, Ints, Totals
 from sizing.components.step import Run, Series
 from sizing.lanes import Program, vector_bytes
 from sizing.models import events, fleet
+from sizing.models.charge_schedule import ChargeSchedule, charge_schedule
 from sizing.models.controller_settings import PREFIX, Settings
 from sizing.models.kernel import repeats
 from sizing.models.kernel.blocks import Layout, fill_blocks
+from sizing.models.kernel.controller import Controller
 from sizing.models.kernel.fixed_rules import FixedRules
 from sizing.models.kernel.least_cost import LeastCost
 from sizing.models.kernel.plant import Plant
@@ -145,12 +148,20 @@ class Kernel:
             run = Run(program, self._designs, study.dispatch.step_h, is_traced)
             tickets = int(self._outages.ticket.max(initial=0)) + 1
             plant = Plant(run, study, float(self._record.load_kw.max()), tickets)
-            is_least_cost = fleet.follows_least_cost(self._designs)[0]
-            controller = LeastCost(plant, self._record) if is_least_cost else FixedRules(plant)
-            record_year(plant, Rules(plant, controller), layout.shares_weather, layout.repeats)
+            rules = Rules(plant, self._controller(plant))
+            record_year(plant, rules, layout.shares_weather, layout.repeats)
             series = {f"series {n}": self._with_lead_in(one) for n, one in enumerate(run.series)}
             self._runs[form] = run, series
         return self._runs[form]
+
+    def _controller(self, plant: Plant) -> Controller:
+        if fleet.follows_least_cost(self._designs)[0]:
+            return LeastCost(plant, self._schedule if plant.battery else None, self._record.steps)
+        return FixedRules(plant)
+
+    @cached_property
+    def _schedule(self) -> ChargeSchedule:
+        return charge_schedule(self._study, self._designs, self._record)
 
     def _with_lead_in(self, series: Series) -> Floats:
         """Put before each row the end of the weather year before it, or else its own end."""

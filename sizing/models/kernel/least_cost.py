@@ -13,6 +13,7 @@ import numpy as np
 from sizing.components.step import Step
 from sizing.lanes import Value, clamp, is_zero, maximum, minimum, where
 from sizing.models import fleet, operating_prices
+from sizing.models.charge_schedule import ChargeSchedule
 from sizing.models.controller_settings import PREFIX, SAVED_SHARE, Settings, charge_worth
 from sizing.models.kernel.charge_target import ChargeTarget
 from sizing.models.kernel.commitment import Mix, Request, commit, total
@@ -21,20 +22,19 @@ from sizing.models.kernel.first_hour import FirstHour
 from sizing.models.kernel.gensets import Gensets
 from sizing.models.kernel.heat import recoverable_kw
 from sizing.models.kernel.plant import Plant
-from sizing.weather import Weather
 
 
 class LeastCost(Controller):
     """Weighs fuel, O&M, wear, starts, imports and recovered heat."""
 
-    def __init__(self, plant: Plant, record: Weather) -> None:
+    def __init__(self, plant: Plant, schedule: ChargeSchedule | None, steps: int) -> None:
         super().__init__(plant)
         study, designs = plant.study, plant.run.designs
         # They are given lane by lane, so that one recording serves every trial of the tuning.
         given = partial(plant.run.program.lane_argument, dtype=plant.run.program.real)
         self._settings = Settings._make(given(PREFIX + name) for name in Settings._fields)
         self._worth = charge_worth(study, designs, self._settings)
-        self._target = ChargeTarget(plant, self._settings, record) if plant.battery else None
+        self._target = ChargeTarget(plant, self._settings, schedule, steps) if schedule else None
         self._prices = {
             sets.name: operating_prices.set_prices(study, designs, sets.name)
             for sets in plant.gensets

@@ -8,7 +8,7 @@ from sizing.reports.page import Element, Points, Section, TextTable
 from sizing.reports.wording import number, per_cent
 from sizing.results.project import Controller
 from sizing.results.run import RunRecords
-from sizing.results.set_points import ChargeBand
+from sizing.results.set_points import ChargeBand, TargetCharge
 from sizing.results.table import Table
 
 _HEADERS = (
@@ -136,7 +136,7 @@ def _set_points(settings: Controller, is_one_of_several: bool, is_heat_wanted: b
     if any(band.is_heat_wanted for band in settings.bands):
         title += f", while {'all' if is_heat_wanted else 'none'} of the sets' heat is used"
     target = "the target"
-    if settings.target and not settings.target.soc_per_kw:
+    if settings.target and _is_fixed(settings.target):
         fixed_soc = max(next(iter(settings.target.soc.values()))[0], settings.target.least_soc)
         target += f" of {per_cent(fixed_soc, 2)}"
     rows = [
@@ -162,18 +162,27 @@ def _band_rule(band: ChargeBand) -> list[str]:
 def _schedule(settings: Controller, is_one_of_several: bool) -> TextTable:
     """Return the target for each hour. A fixed one has no rows, if the set points state it."""
     title, target = _title("Target charge", settings, is_one_of_several), settings.target
-    if target is None or (settings.bands and not target.soc_per_kw):
+    if target is None or (settings.bands and _is_fixed(target)):
         return TextTable(title, (), [])
     by_season = [
-        [f"{100 * soc:.0f} % ({kw:z,.0f} kW)" for soc, kw in zip(socs, net_kw, strict=True)]
-        for socs, net_kw in zip(target.soc.values(), target.usual_net_kw.values(), strict=True)
+        list(map(_target_formula, target.soc[season], target.soc_per_kw[season]))
+        for season in target.soc
     ]
     hours = enumerate(zip(*by_season, strict=True))
     rows = [[f"{hour:02}:00 to {hour + 1:02}:00", *cells] for hour, cells in hours]
-    note = "The charge worth holding at each hour's end, and in brackets the usual net load. "
-    if target.soc_per_kw:
-        step_kw = number(0.01 / target.soc_per_kw, 2)
-        note += f"Add a point for each {step_kw} kW above the usual, or take one off below it. "
-    note += f"Then keep it between {per_cent(target.least_soc, 3)} and 100 %. "
-    note += "Work the table out afresh as the load and the plant change."
+    note = (
+        "The charge worth holding at each hour's end, in per cent. N is the net load in kW, or 0 "
+        f"in a surplus. Keep the result between {per_cent(target.least_soc, 3)} and 100 %. "
+        "Work the table out afresh as the load and the plant change."
+    )
     return TextTable(title, ("Hour", *target.soc), rows, note, is_folded=True)
+
+
+def _target_formula(soc: float, soc_per_kw: float) -> str:
+    base = f"{100 * soc:z.0f}".replace("-", "−")
+    return f"{base} + {number(100 * soc_per_kw, 3)} N" if soc_per_kw else base
+
+
+def _is_fixed(target: TargetCharge) -> bool:
+    socs = {soc for hours in target.soc.values() for soc in hours}
+    return len(socs) == 1 and not any(map(any, target.soc_per_kw.values()))

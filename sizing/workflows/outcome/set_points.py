@@ -8,9 +8,9 @@ import numpy as np
 
 from sizing.arrays import Designs, Floats
 from sizing.models import fleet
-from sizing.models.controller_settings import LASTING_H, Settings, charge_worth
+from sizing.models.charge_schedule import SEASONS, charge_schedule
+from sizing.models.controller_settings import Settings, charge_worth
 from sizing.models.operating_prices import heat_per_kwh, running_per_kwh, set_prices
-from sizing.models.usual_days import SEASONS, usual_days
 from sizing.results.set_points import ChargeBand, TargetCharge
 from sizing.study.study import Study
 from sizing.weather import Weather
@@ -28,15 +28,13 @@ def target_charge(study: Study, plant: Designs, record: Weather) -> TargetCharge
     link_holds_charge = link_per_kwh < charge_worth(study, plant, settings).drawn[0]
     if not (_standing_sets(study, plant) or link_holds_charge):
         return None
-    usual = usual_days(study, plant, record)
+    schedule = charge_schedule(study, plant, record)
     floor = study.at("battery.min_soc")
-    soc_per_kwh = (1 - floor) / fleet.usable_kwh(study, plant)[0]
-    need_soc = settings.need_factor * usual.useful_kwh[0] * soc_per_kwh
-    soc = floor + settings.margin_share * (1 - floor) + need_soc
+    margin_soc = floor + settings.margin_share * (1 - floor)
+    soc_per_useful_kwh = settings.need_factor * (1 - floor) / fleet.usable_kwh(study, plant)
     return TargetCharge(
-        soc=dict(zip(SEASONS, soc.tolist(), strict=True)),
-        usual_net_kw=dict(zip(SEASONS, usual.net_kw[0].tolist(), strict=True)),
-        soc_per_kw=float(np.sum(settings.need_factor)) * LASTING_H * soc_per_kwh,
+        soc=_by_season(margin_soc + schedule.base_kwh[0] * soc_per_useful_kwh),
+        soc_per_kw=_by_season(schedule.kwh_per_net_kw[0] * soc_per_useful_kwh),
         least_soc=max(floor, float(np.sum(plant.get("battery.reserve_soc", 0)))),
     )
 
@@ -89,6 +87,10 @@ def _band(study: Study, plant: Designs, is_below_target: bool, is_heat_wanted: b
         is_relieved=is_relieved,
         is_heat_wanted=is_heat_wanted,
     )
+
+
+def _by_season(by_slot: Floats) -> dict[str, list[float]]:
+    return dict(zip(SEASONS, by_slot.reshape(len(SEASONS), -1).tolist(), strict=True))
 
 
 def _has_battery(study: Study, plant: Designs) -> bool:

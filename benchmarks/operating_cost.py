@@ -1,0 +1,118 @@
+"""The cost of a simulated year, and of the same plant under the dynamic programmes.
+
+They need each hour to have a cost of its own. So the sets' wear must be priced with their O&M, and
+the battery's is priced by a Lagrange multiplier, which can only overstate a strategy's loss.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from dynamic_programme import (
+    Bank,
+    Plant,
+    SetType,
+    mixes_of,
+    with_no_forecast,
+    with_perfect_forecast,
+)
+from scipy.optimize import minimize_scalar
+
+import sizing
+from sizing.arrays import Floats
+
+
+def set_types(study: sizing.Study) -> dict[str, SetType]:
+    types, price = {}, study.economics.price_per_l
+    for name, diesel in study.diesel.items():
+        rated_kw, curve = diesel.rated_kw, diesel.fuel_curve(diesel.rated_kw)
+        types[name] = SetType(
+            diesel.count,
+            rated_kw,
+            floor_kw=rated_kw * diesel.min_load_fraction,
+            hour_cost=rated_kw * (curve.idle_l_per_kw_hour * price + diesel.om_cost_per_kw_hour),
+            kwh_cost=curve.l_per_kwh * price,
+            start_cost=diesel.start_cost(rated_kw, study.economics),
+        )
+    return types
+
+
+def running_cost(hourly: Any, types: dict[str, SetType]) -> float:
+    cost = 0.0
+    for name, sets in types.items():
+        running = hourly[f"diesel.{name}.running"].to_numpy()
+        starts = (running - np.roll(running, 1)).clip(0).sum()
+        cost += running.sum() * sets.hour_cost + starts * sets.start_cost
+        cost += hourly[f"diesel.{name}.kw"].sum() * sets.kwh_cost
+    return cost
+
+
+def plant_of(study: sizing.Study, hourly: Any) -> Plant:
+    battery = study.battery
+    assert battery is not None
+    bank = Bank(
+        usable_kwh=battery.capacity_kwh * (1 - battery.min_soc),
+        rated_kw=battery.capacity_kwh * battery.discharge_rate_per_h,
+        efficiency=battery.discharge_efficiency,
+        reserve_h=study.dispatch.reserve_minutes / 60,
+        alone_h=study.reliability.restart_minutes / 60,
+    )
+    net_kw = hourly.load_kw - hourly.wind_kw - hourly.solar_kw
+    series = (each.to_numpy() for each in (hourly.load_kw, net_kw, hourly.reserve_required_kw))
+    return Plant(*series, *mixes_of(list(set_types(study).values())), bank)
+
+
+def battery_cost(study: sizing.Study, throughput_kwh: Floats) -> Floats:
+    """Return the yearly cost of the battery's replacements, less its salvage."""
+    battery, years, rate = (
+        study.battery,
+        study.economics.project_years,
+        study.economics.discount_rate,
+    )
+    assert battery is not None
+    lives_per_year = throughput_kwh / (2 * battery.capacity_kwh * battery.life_cycles)
+    life_years = 1 / np.maximum(lives_per_year, 1 / battery.life_years)
+    purchases = np.ceil(years / life_years)
+    discount = (1 + rate) ** -life_years
+    replacements = (discount - discount**purchases) / (1 - discount)
+    salvage = (purchases - years / life_years) * (1 + rate) ** -years
+    annuity = rate / (1 - (1 + rate) ** -years)
+    return battery.capacity_kwh * battery.capital_cost_per_kwh * (replacements - salvage) * annuity
+
+
+def optima(study: sizing.Study, plant: Plant) -> tuple[float, float]:
+    """Return the least cost of sets and battery with a perfect forecast, and about that with none.
+
+    Any price of throughput gives a lower bound. The price that gives the highest is taken.
+    """
+    battery = study.battery
+    assert battery is not None
+    throughput_kwh = np.linspace(0, 2 * plant.load_kw.sum(), 10_000)
+    by_throughput = battery_cost(study, throughput_kwh)
+
+    def cost(programme: Callable[[Plant], float], wear_per_kwh: float) -> float:
+        priced = plant._replace(bank=plant.bank._replace(wear_per_kwh=float(wear_per_kwh)))
+        return programme(priced) + np.min(by_throughput - wear_per_kwh * throughput_kwh)
+
+    bound = cache(partial(cost, with_perfect_forecast))
+    most_per_kwh = battery.capital_cost_per_kwh / (2 * battery.life_cycles)
+    wear_per_kwh = 0.0
+    if bound(most_per_kwh / 100) > bound(0.0):
+        close_enough = {"xatol": most_per_kwh / 50}
+        found = minimize_scalar(
+            lambda price: -bound(price), bounds=(0, most_per_kwh), options=close_enough
+        )
+        wear_per_kwh = found.x
+    return bound(wear_per_kwh), cost(with_no_forecast, wear_per_kwh)
+
+
+def simulated(study: sizing.Study) -> tuple[Plant, float, float]:
+    """Return a study's plant, the year's cost that hangs on how it is run, and all other cost."""
+    result = sizing.simulate(study)
+    assert result.best is not None
+    metrics, hourly = result.best.metrics, result.hourly
+    wear = battery_cost(study, hourly.battery_kw.abs().sum())
+    cost = running_cost(hourly, set_types(study)) + float(wear)
+    whole_cost = metrics["lcoe_per_kwh"] * metrics["served_kwh_per_year"]
+    return plant_of(study, hourly), cost, whole_cost - cost
