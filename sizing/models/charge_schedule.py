@@ -25,10 +25,12 @@ SLOTS = len(SEASONS) * HOURS
 _EXPECTILE = 0.14
 """The line runs low among its hours, by asymmetric least squares (Newey and Powell, 1987). Charge
 that proves useless wastes all its fuel, while too little only makes a set run at a worse time."""
-_REWEIGHTINGS = 2
+_FITS = 3
 _LEAST_SPREAD_SHARE = 0.07
 """The line is flattened where the net load varies by less than this share of the mean load."""
 _ROUNDING = 1e-4
+"""A smaller covariance, as a share of its terms, is single precision's noise."""
+_ABOVE_ALL_KWH = 1e30
 _RUN_OUT_H = 168
 """The hours at the year's end look this far on, into its start."""
 
@@ -103,12 +105,14 @@ class _Fit:
         hours_in_slot = np.bincount(self._slots, minlength=SLOTS)
         first_row = self._given("first row", np.append(0, hours_in_slot.cumsum()).astype(np.int32))
         with program.counting(0, SLOTS) as slot:
-            line = None
-            for _ in range(1 + _REWEIGHTINGS):
-                line = self._line(first_row[slot], first_row[slot + 1], line)
-            assert line is not None
-            for name, values in line._asdict().items():
-                self._rows(name, self._blocks * SLOTS).set_row(program.block * SLOTS + slot, values)
+            # No hour lies above this first line, so all begin with the same weight.
+            base_kwh, slope = program.variable(_ABOVE_ALL_KWH), program.variable(0)
+            with program.counting(0, _FITS):
+                rows = first_row[slot], first_row[slot + 1]
+                base_kwh.value, slope.value = self._refitted(*rows, base_kwh.value, slope.value)
+            place = program.block * SLOTS + slot
+            for name, fitted in zip(ChargeSchedule._fields, (base_kwh, slope), strict=True):
+                self._rows(name, self._blocks * SLOTS).set_row(place, fitted.value)
 
     def run(self) -> ChargeSchedule:
         count, width = fleet.design_count(self._designs), self._program.width
@@ -118,18 +122,15 @@ class _Fit:
             own.transpose(0, 2, 1).reshape(-1, SLOTS)[:count] for own in by_block
         )
 
-    def _line(
-        self, first_row: Value, end_row: Value, earlier: ChargeSchedule | None
-    ) -> ChargeSchedule:
-        """Return the line through some rows of the log, by weighted least squares."""
+    def _refitted(
+        self, first_row: Value, end_row: Value, base_kwh: Value, slope: Value
+    ) -> tuple[Value, Value]:
+        """Return a new line through some rows of the log, weighed by their side of the old one."""
         program = self._program
         sums = [program.variable(0) for _ in range(5)]
         with program.counting(first_row, end_row) as row:
             kw, kwh = self._net_kw.row(row), self._useful_kwh.row(row)
-            weight: Value = 1
-            if earlier:
-                is_above = kwh > earlier.base_kwh + kw * earlier.kwh_per_net_kw
-                weight = where(is_above, _EXPECTILE, 1 - _EXPECTILE)
+            weight = where(kwh > base_kwh + kw * slope, _EXPECTILE, 1 - _EXPECTILE)
             weighted_kw = weight * kw
             terms = weight, weighted_kw, weight * kwh, weighted_kw * kw, weighted_kw * kwh
             for total, term in zip(sums, terms, strict=True):
@@ -140,7 +141,7 @@ class _Fit:
         variance = maximum(mean_square - mean_kw * mean_kw, 0) + least_spread_kw**2
         covariance = mean_product - mean_kw * mean_kwh
         slope = where(covariance > mean_product * _ROUNDING, covariance / variance, 0)
-        return ChargeSchedule(mean_kwh - mean_kw * slope, slope)
+        return mean_kwh - mean_kw * slope, slope
 
     def _net_load_kw(self, hour: Value) -> Value:
         def in_the_hour(name: str, series: Floats) -> Value:
