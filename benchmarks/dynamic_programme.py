@@ -40,6 +40,13 @@ class Bank(NamedTuple):
     wear_per_kwh: float = 0.0
 
 
+class Link(NamedTuple):
+    """A grid link. It serves only the load."""
+
+    limit_kw: float = 0.0
+    kwh_cost: float = 0.0
+
+
 class Plant(NamedTuple):
     """Whole days of hourly steps, and what serves it.
 
@@ -55,6 +62,7 @@ class Plant(NamedTuple):
     mixes: Floats
     switch_cost: Floats
     bank: Bank
+    link: Link
 
 
 class _Choice(NamedTuple):
@@ -64,6 +72,7 @@ class _Choice(NamedTuple):
     mix: tuple[float, float, float, float]
     is_every_set: bool
     bank: Bank
+    link: Link
 
 
 def mixes_of(types: list[SetType]) -> tuple[Floats, Floats]:
@@ -157,37 +166,46 @@ def _choice(plant: Plant, hour: int, mix: int) -> _Choice:
     floor_kw, rated_kw, floor_cost, span_cost = plant.mixes[mix]
     demand = plant.load_kw[hour], plant.net_kw[hour], plant.reserve_kw[hour]
     sets = floor_kw, rated_kw, floor_cost, span_cost
-    return _Choice(demand, sets, mix == len(plant.mixes) - 1, plant.bank)
+    return _Choice(demand, sets, mix == len(plant.mixes) - 1, plant.bank, plant.link)
 
 
 @numba.njit(fastmath={"arcp", "contract"}, error_model="numpy")
 def _best_hour(choice: _Choice, stored_kwh: float, to_go: Floats) -> tuple[float, float, float]:
     """Return a mix's least cost with all that is to come, that of the hour, and the charge left.
 
-    It tries the outputs at which something changes, and some in between.
+    It tries the outputs and imports at which something changes, and some in between.
     """
-    bank, net_kw = choice.bank, choice.demand_kw[1]
+    bank, link, net_kw = choice.bank, choice.link, choice.demand_kw[1]
     floor_kw, rated_kw, floor_cost, span_cost = choice.mix
     best = np.inf, 0.0, 0.0
     if rated_kw < _wanted_kw(choice, stored_kwh) and not choice.is_every_set:
         return best
     give_kw = min(bank.rated_kw, stored_kwh * bank.efficiency)
     take_kw = min(bank.rated_kw, (bank.usable_kwh - stored_kwh) / bank.efficiency)
-    least_kw = min(max(net_kw - give_kw, floor_kw), rated_kw)
+    least_kw = min(max(net_kw - give_kw - link.limit_kw, floor_kw), rated_kw)
     most_kw = min(max(net_kw + take_kw, floor_kw), rated_kw)
-    for tried in range(8):
-        output_kw = least_kw + (most_kw - least_kw) * tried / 6
-        output_kw = output_kw if tried < 7 else min(max(net_kw, least_kw), most_kw)
-        battery_kw = min(max(net_kw - output_kw, -take_kw), give_kw)
-        left_kwh = stored_kwh - max(battery_kw / bank.efficiency, battery_kw * bank.efficiency)
-        cost = floor_cost + span_cost * (output_kw - floor_kw) / max(rated_kw - floor_kw, 1e-9)
-        cost += max(net_kw - output_kw - battery_kw - 1e-9, 0) * _LOST_LOAD_COST
-        cost += abs(battery_kw) * bank.wear_per_kwh
-        place = left_kwh / bank.usable_kwh * (CHARGE_LEVELS - 1)
-        below = min(max(int(place), 0), CHARGE_LEVELS - 2)
-        in_all = cost + to_go[below] + (place - below) * (to_go[below + 1] - to_go[below])
-        if in_all < best[0]:
-            best = in_all, cost, max(left_kwh, 0.0)
+    edges_kw = net_kw, net_kw - link.limit_kw, net_kw - give_kw
+    for tried in range(10 if link.limit_kw else 8):
+        output_kw = (
+            least_kw + (most_kw - least_kw) * tried / 6 if tried < 7 else edges_kw[tried - 7]
+        )
+        output_kw = min(max(output_kw, least_kw), most_kw)
+        open_kw = net_kw - output_kw
+        sets_cost = floor_cost + span_cost * (output_kw - floor_kw) / max(rated_kw - floor_kw, 1e-9)
+        # With no set to vary, the imports take the place of the outputs.
+        part_kw = open_kw if rated_kw else open_kw - give_kw * tried / 9
+        imports_kw = open_kw - give_kw, part_kw, open_kw + take_kw
+        for way in range(3 if link.limit_kw else 1):
+            import_kw = max(min(imports_kw[way], link.limit_kw, net_kw), 0)
+            battery_kw = min(max(open_kw - import_kw, -take_kw), give_kw)
+            left_kwh = stored_kwh - max(battery_kw / bank.efficiency, battery_kw * bank.efficiency)
+            cost = sets_cost + import_kw * link.kwh_cost + abs(battery_kw) * bank.wear_per_kwh
+            cost += max(open_kw - import_kw - battery_kw - 1e-9, 0) * _LOST_LOAD_COST
+            place = left_kwh / bank.usable_kwh * (CHARGE_LEVELS - 1)
+            below = min(max(int(place), 0), CHARGE_LEVELS - 2)
+            in_all = cost + to_go[below] + (place - below) * (to_go[below + 1] - to_go[below])
+            if in_all < best[0]:
+                best = in_all, cost, max(left_kwh, 0.0)
     return best
 
 
@@ -197,6 +215,6 @@ def _wanted_kw(choice: _Choice, stored_kwh: float) -> float:
     bank, (load_kw, net_kw, reserve_kw) = choice.bank, choice.demand_kw
     given_kwh = stored_kwh * bank.efficiency
     wanted_kw = net_kw + reserve_kw - min(bank.rated_kw, given_kwh / bank.reserve_h)
-    if load_kw > min(bank.rated_kw, given_kwh / bank.alone_h):
+    if not choice.link.limit_kw and load_kw > min(bank.rated_kw, given_kwh / bank.alone_h):
         return max(wanted_kw, 1e-9)
-    return wanted_kw
+    return wanted_kw - choice.link.limit_kw

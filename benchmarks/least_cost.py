@@ -1,8 +1,9 @@
 """What each strategy loses against a perfect forecast.
 
-    python benchmarks/least_cost.py [PLANTS [one]]
+    python benchmarks/least_cost.py [PLANTS [one] [link]]
 
-With `one`, all plants have a single set, which is the hardest case.
+With `one`, all plants have a single set, which is the hardest case. With `link`, they have a grid
+link too.
 The plants are drawn at random, with illustrative prices. Nothing fails.
 """
 
@@ -40,7 +41,7 @@ def house_of(seed: int) -> str:
     return list(RATINGS)[seed % len(RATINGS)]
 
 
-def random_plant(seed: int) -> tuple[str, dict[str, Any]]:
+def random_plant(seed: int, has_link: bool = False) -> tuple[str, dict[str, Any]]:
     """Return a plant's description, and its tables."""
     random = np.random.default_rng(seed)
     peak_kw = float(random.choice([60, 150, 400, 1000]))
@@ -76,6 +77,10 @@ def random_plant(seed: int) -> tuple[str, dict[str, Any]]:
         "economics": {"fuel_price_per_l": fuel_price_per_l},
     }
     sizes = f"wind {wind:.1f}, solar {sun:.1f}, battery {hours:.1f} h × {life_cycles}"
+    if has_link:
+        share, price_per_kwh = random.uniform(0.15, 1), random.uniform(0.05, 0.6)
+        tables["grid"] = {"import_limit_kw": share * peak_kw, "price_per_kwh": price_per_kwh}
+        sizes += f", link {share:.1f} at {price_per_kwh:.2f}"
     return f"{site}, {peak_kw:.0f} kW, {house}, {sizes}", tables
 
 
@@ -90,20 +95,20 @@ def losses(tables: dict[str, Any]) -> list[float]:
     return [(cost - least) / (fixed_cost + least) for cost in (*costs, with_none)]
 
 
-def main(plants: int, only_one_set: bool) -> None:
-    print(f"{'Plant':82}", *(f"{name:>15}" for name in (*STRATEGIES, "no forecast")))
+def main(plants: int, only_one_set: bool, has_link: bool) -> None:
+    print(f"{'Plant':100}", *(f"{name:>15}" for name in (*STRATEGIES, "no forecast")))
     table = []
     seeds = itertools.count(FIRST_SEED)
     chosen = (seed for seed in seeds if not only_one_set or house_of(seed) == "one")
-    drawn = [random_plant(seed) for seed in itertools.islice(chosen, plants)]
+    drawn = [random_plant(seed, has_link) for seed in itertools.islice(chosen, plants)]
     measured = Parallel(-1, return_as="generator")(delayed(losses)(own) for _, own in drawn)
     for (description, _), found in zip(drawn, measured, strict=True):
         table.append(found)
-        print(f"{description:82}", *(f"{loss:15.1%}" for loss in found), flush=True)
+        print(f"{description:100}", *(f"{loss:15.1%}" for loss in found), flush=True)
     for name, summary in (("Median", np.median), ("Worst", np.max)):
-        print(f"{name:82}", *(f"{loss:15.1%}" for loss in summary(table, axis=0)))
-    print(f"{'Plants over 3 %':82}", *(f"{over:15}" for over in (np.array(table) > 0.03).sum(0)))
+        print(f"{name:100}", *(f"{loss:15.1%}" for loss in summary(table, axis=0)))
+    print(f"{'Plants over 3 %':100}", *(f"{over:15}" for over in (np.array(table) > 0.03).sum(0)))
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 90, only_one_set="one" in sys.argv)
+    main(int(sys.argv[1]) if sys.argv[1:] else 90, "one" in sys.argv, "link" in sys.argv)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from dynamic_programme import (
     Bank,
+    Link,
     Plant,
     SetType,
     mixes_of,
@@ -48,6 +49,11 @@ def running_cost(hourly: Any, types: dict[str, SetType]) -> float:
     return cost
 
 
+def link_of(study: sizing.Study) -> Link:
+    grid = study.grid
+    return Link(float(grid.import_limit_kw), grid.price_per_kwh) if grid else Link()
+
+
 def plant_of(study: sizing.Study, hourly: Any) -> Plant:
     battery = study.battery
     assert battery is not None
@@ -60,7 +66,7 @@ def plant_of(study: sizing.Study, hourly: Any) -> Plant:
     )
     net_kw = hourly.load_kw - hourly.wind_kw - hourly.solar_kw
     series = (each.to_numpy() for each in (hourly.load_kw, net_kw, hourly.reserve_required_kw))
-    return Plant(*series, *mixes_of(list(set_types(study).values())), bank)
+    return Plant(*series, *mixes_of(list(set_types(study).values())), bank, link_of(study))
 
 
 def battery_cost(study: sizing.Study, throughput_kwh: Floats) -> Floats:
@@ -114,5 +120,6 @@ def simulated(study: sizing.Study) -> tuple[Plant, float, float]:
     metrics, hourly = result.best.metrics, result.hourly
     wear = battery_cost(study, hourly.battery_kw.abs().sum())
     cost = running_cost(hourly, set_types(study)) + float(wear)
+    cost += hourly.grid_kw.sum() * link_of(study).kwh_cost
     whole_cost = metrics["lcoe_per_kwh"] * metrics["served_kwh_per_year"]
     return plant_of(study, hourly), cost, whole_cost - cost

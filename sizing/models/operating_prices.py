@@ -13,6 +13,10 @@ _WEAR_DISCOUNT = 0.7
 """The replacement that an hour's wear brings nearer lies years ahead, so it is worth less today."""
 _LEAST_START_H = 4 / 60
 """A start counts for at least this long at full load, so that free starts bring no hunting."""
+_USUAL_START_H = 6 / 60
+"""A start that costs more than this long at full load is dear. It makes for longer runs."""
+_RESTART_SPREAD_H = 10
+"""A stop counts for what a dear start costs beyond the usual, spread over this time."""
 
 
 class SetPrices(NamedTuple):
@@ -22,12 +26,16 @@ class SetPrices(NamedTuple):
         per_hour: Idle fuel, O&M and wear.
         per_kwh: Fuel on top of that.
         per_start: A start.
+        to_pay_back: The part of that which must be earned within the controller's payback time.
+        stop_per_hour: What stopping a set must save, for the dear start that may follow.
         at_top_per_kwh: All that a kWh costs at the top loading. Infinite where there is no set.
     """
 
     per_hour: Floats
     per_kwh: Floats
     per_start: Floats
+    to_pay_back: Floats
+    stop_per_hour: Floats
     at_top_per_kwh: Floats
 
 
@@ -60,11 +68,18 @@ def set_prices(study: Study, designs: Designs, name: str) -> SetPrices:
     per_kw_hour: Any = curve.idle_l_per_kw_hour * fuel_per_l + diesel.om_cost_per_kw_hour
     per_kw_hour = per_kw_hour + wear_per_kw_hour
     per_kwh = np.broadcast_to(curve.l_per_kwh * fuel_per_l, rated_kw.shape)
-    least_start = _LEAST_START_H * (per_kw_hour + per_kwh) * rated_kw
+    per_full_hour = (per_kw_hour + per_kwh) * rated_kw
+    per_start = np.maximum(
+        diesel.start_cost(rated_kw, study.economics), _LEAST_START_H * per_full_hour
+    )
+    usual_start = np.minimum(per_start, _USUAL_START_H * per_full_hour)
     return SetPrices(
         per_hour=per_kw_hour * rated_kw,
         per_kwh=per_kwh,
-        per_start=np.maximum(diesel.start_cost(rated_kw, study.economics), least_start),
+        per_start=per_start,
+        # A dear start gets longer to pay back, by the cube root of how dear it is.
+        to_pay_back=np.cbrt(usual_start * per_start**2),
+        stop_per_hour=(per_start - usual_start) / _RESTART_SPREAD_H,
         at_top_per_kwh=np.where(
             count > 0, per_kw_hour / diesel.max_load_fraction + per_kwh, np.inf
         ),

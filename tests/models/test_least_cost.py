@@ -2,7 +2,17 @@
 
 import numpy as np
 import pytest
-from plants import IDEAL_BATTERY, ISLAND, SET, VILLAGE, metrics, study, sunny_village, wind_of
+from plants import (
+    IDEAL_BATTERY,
+    ISLAND,
+    SET,
+    VILLAGE,
+    load_of,
+    metrics,
+    study,
+    sunny_village,
+    wind_of,
+)
 from pytest import approx
 
 import sizing
@@ -34,6 +44,30 @@ def test_upkeep_counts_in_choosing_a_set(om_per_kw_hour, runs):
 def test_imports_are_weighed_against_diesel(price_per_kwh, imported_kw):
     link = {"grid": {"import_limit_kw": 80, "price_per_kwh": price_per_kwh}}
     assert metrics(VILLAGE, link, LEAST_COST)["grid_kwh_per_year"] == approx(imported_kw * HOURS)
+
+
+def test_a_cheap_link_serves_the_load_while_a_set_tops_the_battery_up():
+    link = {"grid": {"import_limit_kw": 40, "price_per_kwh": 0.05}}
+    battery = {"battery": IDEAL_BATTERY | {"life_cycles": 1e6}}
+    found = metrics(VILLAGE, link, battery, LEAST_COST)
+    # The link never rests, and a set at full power gives the other 20 kW in a fifth of the time.
+    assert found["grid_kwh_per_year"] == approx(40 * HOURS, rel=0.01)
+    assert found["fuel_l_per_year"] == approx(20 * HOURS * 0.33, rel=0.02)
+
+
+def test_the_link_alone_does_not_charge_the_battery():
+    link = {"grid": {"import_limit_kw": 80, "price_per_kwh": 0.05}}
+    plant = load_of(20, 100) | {"battery": IDEAL_BATTERY | {"life_cycles": 1e6}}
+    steps = sizing.simulate(study(VILLAGE, plant, link, LEAST_COST)).hourly
+    assert (steps.grid_kw <= steps.load_kw + 1e-9).all()
+    assert steps.battery_kw.min() < 0
+
+
+@pytest.mark.parametrize(("cost_per_start", "starts"), [(5, HOURS / 2), (300, 0)])
+def test_a_set_idles_through_a_lull_if_its_start_is_dear(cost_per_start, starts):
+    # The second set is needed every other hour. In between, it would burn fuel for 12.
+    plant = load_of(90, 120) | {"diesel.big.cost_per_start": cost_per_start}
+    assert metrics(VILLAGE, plant, LEAST_COST)["diesel_starts_per_year"] == approx(starts, abs=2)
 
 
 @pytest.mark.parametrize(

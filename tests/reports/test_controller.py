@@ -21,6 +21,7 @@ PLANT = {
     "battery.capacity_kwh": 900,
 }
 HEAT = {"heat": {"shape": "constant", "peak_kw": 900}, "diesel.big.heat_recovery_fraction": 0.3}
+DEAR_STARTS = {"diesel.big.cost_per_start": 80}
 EDGE = 0.05
 
 
@@ -32,7 +33,9 @@ def target_by_the_schedule(target, trace, net_kw):
     return (soc + net_kw.clip(0) * per_kw).clip(target.least_soc, 1)
 
 
-@pytest.mark.parametrize("changes", [{}, HEAT, {"turbine.mill.count": 5, "pv.capacity_kw": 400}])
+@pytest.mark.parametrize(
+    "changes", [{}, HEAT, {"turbine.mill.count": 5, "pv.capacity_kw": 400}, DEAR_STARTS]
+)
 def test_an_operator_with_the_set_points_starts_and_stops_as_the_controller_does(changes):
     found = sizing.simulate(study(ISLAND, PLANT, changes), jobs=1)
     [controller], trace = found.records.leader.controllers, found.hourly

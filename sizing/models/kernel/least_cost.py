@@ -45,7 +45,9 @@ class LeastCost(Controller):
             price = study.grid.price_per_kwh
             self._link_beats_running_set = price < running_per_kwh
             self._link_beats_starting = price <= operating_prices.firm_per_kwh(study, designs)
-            self._link_beats_battery = price < self._worth.drawn
+            self._link_beats_drawing = price < self._worth.drawn
+            self._link_beats_spending = price < self._worth.spent
+            self._link_frees_set = price < maximum(self._worth.stored, running_per_kwh)
         recovers_heat = any(sets.diesel.heat_recovery_fraction for sets in plant.gensets)
         self._heat_rivals_link = bool(study.grid and study.heat and recovers_heat)
         may_hunt = plant.battery and plant.gensets and self.dispatch.step_h < 1
@@ -70,7 +72,8 @@ class LeastCost(Controller):
     def commit(self, step: Step, request: Request) -> None:
         plant = self.plant
         worthwhile_kw = None
-        if plant.battery or plant.study.grid:
+        has_dear_starts = any(np.any(prices.stop_per_hour) for prices in self._prices.values())
+        if plant.battery or plant.study.grid or has_dear_starts:
             worthwhile_kw = self.firm_need_kw(step, self._plentiful_kw)
         if plant.study.grid:
             left_to_link_kw = where(self._link_beats_starting, step.link_kw, 0)
@@ -119,12 +122,22 @@ class LeastCost(Controller):
         return (out > 0) & (working_kw - largest_kw < plant.peak_kw)
 
     def _import_kw(self, step: Step, diesel_kw: Value) -> Value:
-        """The link gives what the battery should not, or keeps it full if the study says so."""
+        """The link gives what the battery should not, or keeps it full if the study says so.
+
+        Otherwise it serves only the load, which may free a running set to top the battery up.
+        """
         grid = self.plant.study.grid
         assert grid is not None
-        battery_kw = where(self._link_beats_battery, self._plentiful_kw, step.offered_kw)
-        battery_kw = -step.take_kw if grid.charges_battery else battery_kw
-        return clamp(self.firm_need_kw(step, battery_kw) - diesel_kw, 0, step.link_kw)
+        if grid.charges_battery:
+            return clamp(self.firm_need_kw(step, -step.take_kw) - diesel_kw, 0, step.link_kw)
+        battery_kw = where(self._link_beats_drawing, self._plentiful_kw, step.offered_kw)
+        most_kw = step.link_kw
+        if self.plant.battery:
+            battery_kw = where(self._link_beats_spending, 0, battery_kw)
+            is_topping_up = self._link_frees_set & (self._top_up_kw > 0)
+            battery_kw = where(is_topping_up, -self._top_up_kw, battery_kw)
+            most_kw = clamp(self.firm_need_kw(step, 0), 0, most_kw)
+        return clamp(self.firm_need_kw(step, battery_kw) - diesel_kw, 0, most_kw)
 
     def _worth_starting_for_heat_kw(self, step: Step) -> Value:
         """Return the output up to which its heat makes a set at top loading beat the link."""
@@ -176,8 +189,7 @@ class LeastCost(Controller):
         else:
             cost += loading * total(mix, lambda sets: sets.rated_kw * prices[sets.name].per_kwh)
         for sets, count in mix:
-            start_per_hour = prices[sets.name].per_start / self._settings.payback_h
-            cost += 0 if is_zero(count) else maximum(count - sets.running.value, 0) * start_per_hour
+            cost += self._switching_cost(sets, count)
 
         battery_kw = step.net_kw - output_kw
         if grid := self.plant.study.grid:
@@ -188,6 +200,16 @@ class LeastCost(Controller):
             cost += self._charge_cost(step, battery_kw)
         if self.plant.study.heat:
             cost -= self._heat_worth(step, mix, loading, maximum(-battery_kw - step.take_kw, 0))
+        return cost
+
+    def _switching_cost(self, sets: Gensets, count: Value) -> Value:
+        """Return what it counts for, in an hour, to go from the sets that run to so many."""
+        prices, started = self._prices[sets.name], count - sets.running.value
+        cost: Value = 0
+        if not is_zero(count):
+            cost = maximum(started, 0) * (prices.to_pay_back / self._settings.payback_h)
+        if np.any(prices.stop_per_hour):
+            cost += maximum(-started, 0) * prices.stop_per_hour
         return cost
 
     def _charge_cost(self, step: Step, battery_kw: Value) -> Value:

@@ -124,6 +124,11 @@ def _link_rule(grid: dict[str, Any], has_battery: bool) -> str:
     text = f"Import in place of {rivals} wherever that costs more than the link's {price} a kWh."
     if has_battery and grid.get("charges_battery"):
         text += " Keep the battery full from the link."
+    elif has_battery:
+        text += (
+            " The link serves only the load, but goes on doing so while a set charges the battery,"
+            " if the link's energy is the cheaper."
+        )
     return text
 
 

@@ -78,11 +78,13 @@ def _band(study: Study, plant: Designs, is_below_target: bool, is_heat_wanted: b
         return spared + charged + heat - prices.per_hour - output_kw * prices.per_kwh
 
     gains = np.array([gain_per_hour(name) for name in names])
-    starts = [set_prices(study, plant, name).per_start / settings.payback_h for name in names]
+    by_type = [set_prices(study, plant, name) for name in names]
     return ChargeBand(
         is_below_target=is_below_target,
-        start_kw=_first(loads_kw, gains - starts),
-        stop_kw=_first(loads_kw, gains),
+        start_kw=_first(
+            loads_kw, gains - [own.to_pay_back / settings.payback_h for own in by_type]
+        ),
+        stop_kw=_first(loads_kw, gains + [own.stop_per_hour for own in by_type]),
         is_topped_up=is_topped_up,
         is_relieved=is_relieved,
         is_heat_wanted=is_heat_wanted,
