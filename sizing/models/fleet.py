@@ -63,6 +63,11 @@ def usable_kwh(study: Study, designs: Designs) -> Floats:
     return after_fade(study, designs, "battery") * (1 - study.at("battery.min_soc"))
 
 
+def recovers_heat(study: Study) -> bool:
+    """Return whether any type of set gives heat that the study has use for."""
+    return bool(study.heat) and any(own.heat_recovery_fraction for own in study.diesel.values())
+
+
 def battery_power_kw(study: Study, designs: Designs) -> tuple[Floats, Floats]:
     """Return the most that the battery gives and takes at the bus, in kW."""
     battery, capacity_kwh = study.battery, installed(study, designs, "battery")

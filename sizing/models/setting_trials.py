@@ -45,7 +45,8 @@ _ROUNDS: tuple[tuple[dict[str, float], ...], ...] = (
         {"margin_share": 0.05, "payback_h": -0.25},
     ),
 )
-_LEAST = Settings(0, 0, 0.7, 0, 0, 0.6, 0)
+_WORTH_SHARES_WITH_HEAT = (1, 0.7)
+_LEAST = Settings(0, 0, 0.4, 0, 0, 0.6, 0)
 _MOST = Settings(1, 2, 1.7, 1.3, 1.2, 3, 1)
 
 # Refining begins with these, since it would not find its way from one valley to another.
@@ -76,9 +77,9 @@ _FIRST_SPREAD = Settings(0.06, 0.2, 0.05, 0.05, 0.2, 0.5, 0.2)
 _NARROWING = 0.85
 
 
-def first_choice(costs_of: Costs, designs: int) -> Floats:
+def first_choice(costs_of: Costs, designs: int, recovers_heat: bool = False) -> Floats:
     """Return the best of the starting points and the rounds, as [design, setting]."""
-    tried = np.tile(np.array(_STARTING_POINTS), (designs, 1, 1))
+    tried = _for_each_design(_STARTING_POINTS, designs, recovers_heat)
     tried, costs = _ranked(tried, costs_of(tried))
     for changes in _ROUNDS:
         moves = [[change.get(name, 0) for name in Settings._fields] for change in changes]
@@ -86,13 +87,13 @@ def first_choice(costs_of: Costs, designs: int) -> Floats:
     return tried[:, 0]
 
 
-def refined(costs_of: Costs, settings: Floats) -> Floats:
+def refined(costs_of: Costs, settings: Floats, recovers_heat: bool = False) -> Floats:
     """Return settings [design, setting] that are no worse, by an evolution strategy.
 
     All designs meet the same draws, so that none depends on the company that it is tuned in.
     """
     random = np.random.default_rng(1)
-    further = np.tile(np.array(_FURTHER_POINTS), (len(settings), 1, 1))
+    further = _for_each_design(_FURTHER_POINTS, len(settings), recovers_heat)
     tried = np.hstack([settings[:, None], further])
     tried, costs = _ranked(tried, costs_of(tried))
     centre = tried[:, :1]
@@ -102,6 +103,13 @@ def refined(costs_of: Costs, settings: Floats) -> Floats:
         tried, costs = _with_more(costs_of, tried, costs, centre + np.vstack([moves, -moves]))
         centre = tried[:, :_PARENTS].mean(axis=1, keepdims=True)
     return tried[:, 0]
+
+
+def _for_each_design(points: tuple[Settings, ...], designs: int, recovers_heat: bool) -> Floats:
+    """Heat makes a set's energy cheaper, so each point is then tried at lower worths too."""
+    shares = _WORTH_SHARES_WITH_HEAT if recovers_heat else (1,)
+    scales = np.array([Settings(1, 1, share, share, share, 1, 1) for share in shares])
+    return np.tile(np.vstack([np.array(points) * scale for scale in scales]), (designs, 1, 1))
 
 
 def _with_more(costs_of: Costs, tried: Floats, costs: Floats, new: Floats) -> tuple[Floats, Floats]:

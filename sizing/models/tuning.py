@@ -52,9 +52,10 @@ def _search(study: Study, designs: Designs, record: Weather) -> Floats:
     kernel = Kernel(study, designs, year, record, np.float32, lead_in_steps=0, with_outages=False)
     costs_of = partial(_yearly_costs, study, designs, kernel, year.steps)
     rows = np.arange(fleet.design_count(designs))
-    best = setting_trials.first_choice(partial(costs_of, rows), len(rows))
+    recovers_heat = fleet.recovers_heat(study)
+    best = setting_trials.first_choice(partial(costs_of, rows), len(rows), recovers_heat)
     if len(rows := rows[_has_only_large_sets(study, designs, record)]):
-        best[rows] = setting_trials.refined(partial(costs_of, rows), best[rows])
+        best[rows] = setting_trials.refined(partial(costs_of, rows), best[rows], recovers_heat)
     return best
 
 

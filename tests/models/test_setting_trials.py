@@ -26,3 +26,12 @@ def test_refining_closes_in_on_the_least_cost():
 
 def test_a_design_is_tuned_alike_alone_and_in_company():
     assert tuned(BEST[1:])[1][0] == approx(tuned(BEST)[1][1], abs=0)
+
+
+def test_with_heat_the_search_also_starts_from_lower_worths():
+    best = np.array([[0.05, 1.0, 0.7, 0.65, 0.55, 0.75, 0.25]])
+    without, with_heat = (
+        costs_around(best)(setting_trials.first_choice(costs_around(best), 1, heat)[:, None]).item()
+        for heat in (False, True)
+    )
+    assert with_heat < 0.3 < without

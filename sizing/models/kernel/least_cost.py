@@ -48,8 +48,7 @@ class LeastCost(Controller):
             self._link_beats_drawing = price < self._worth.drawn
             self._link_beats_spending = price < self._worth.spent
             self._link_frees_set = price < maximum(self._worth.stored, running_per_kwh)
-        recovers_heat = any(sets.diesel.heat_recovery_fraction for sets in plant.gensets)
-        self._heat_rivals_link = bool(study.grid and study.heat and recovers_heat)
+        self._heat_rivals_link = bool(study.grid) and fleet.recovers_heat(study)
         may_hunt = plant.battery and plant.gensets and self.dispatch.step_h < 1
         self._first_hour = FirstHour(plant) if may_hunt else None
         self._top_up_kw: Value = 0
