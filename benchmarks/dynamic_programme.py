@@ -12,7 +12,9 @@ import numpy as np
 
 from sizing.arrays import Floats, Ints
 
-CHARGE_LEVELS = 121
+FINE_LEVELS, COARSE_LEVELS = 481, 121
+"""Of charge. The coarse grid blurs the charge at which a set must start, and so finds a perfect
+forecast a little too dear."""
 _LOST_LOAD_COST = 1e3
 _SEASONS, _LOAD_CLASSES = 4, 3
 _DAYS_AHEAD = 4
@@ -86,12 +88,12 @@ def mixes_of(types: list[SetType]) -> tuple[Floats, Floats]:
 
 
 @numba.njit
-def with_perfect_forecast(plant: Plant) -> float:
+def with_perfect_forecast(plant: Plant, levels: int) -> float:
     """Return the least running cost."""
-    to_go = np.zeros((len(plant.mixes), CHARGE_LEVELS))
+    to_go = np.zeros((len(plant.mixes), levels))
     for hour in range(len(plant.load_kw) - 1, -1, -1):
         to_go = _an_hour_earlier(plant, hour, to_go)
-    return to_go[0, CHARGE_LEVELS // 4]
+    return to_go[0, levels // 4]
 
 
 def with_no_forecast(plant: Plant) -> float:
@@ -108,18 +110,18 @@ def with_no_forecast(plant: Plant) -> float:
         edges_kw = np.quantile(own_kw, np.arange(1, _LOAD_CLASSES) / _LOAD_CLASSES, axis=0)
         load_class = (own_kw > edges_kw[:, None] + 1e-9).sum(axis=0)
         classes[season == number] = number * _LOAD_CLASSES + load_class
-    return knowing_classes(plant, classes.ravel())
+    return knowing_classes(plant, classes.ravel(), COARSE_LEVELS)
 
 
-def knowing_classes(plant: Plant, classes: Ints) -> float:
+def knowing_classes(plant: Plant, classes: Ints, levels: int) -> float:
     """Return the running cost under the best policy that knows the clock and each hour's class."""
-    return _follow(plant, classes, _expected_to_go(plant, classes))
+    return _follow(plant, classes, _expected_to_go(plant, classes, levels))
 
 
 @numba.njit
-def _expected_to_go(plant: Plant, classes: Ints) -> Floats:
+def _expected_to_go(plant: Plant, classes: Ints, levels: int) -> Floats:
     """Return the mean cost to come after a step, as [hour of the day, class, mix, charge]."""
-    to_go = np.zeros((24, classes.max() + 1, len(plant.mixes), CHARGE_LEVELS))
+    to_go = np.zeros((24, classes.max() + 1, len(plant.mixes), levels))
     for hours_ahead in range(24 * _DAYS_AHEAD - 1, -1, -1):
         clock = hours_ahead % 24
         sums, days = np.zeros_like(to_go[0]), np.zeros((len(to_go[0]), 1, 1))
@@ -150,11 +152,12 @@ def _follow(plant: Plant, classes: Ints, to_go: Floats) -> float:
 def _an_hour_earlier(plant: Plant, hour: int, to_go: Floats) -> Floats:
     """Turn the cost to come after an hour into that before it. Both are [mix, charge]."""
     earlier = np.full_like(to_go, np.inf)
-    costs = np.empty(CHARGE_LEVELS)
+    levels = to_go.shape[1]
+    costs = np.empty(levels)
     for mix in range(len(to_go)):
         choice, after = _choice(plant, hour, mix), to_go[mix]
-        for level in range(CHARGE_LEVELS):
-            stored_kwh = plant.bank.usable_kwh * level / (CHARGE_LEVELS - 1)
+        for level in range(levels):
+            stored_kwh = plant.bank.usable_kwh * level / (levels - 1)
             costs[level] = _best_hour(choice, stored_kwh, after)[0]
         for before in range(len(to_go)):
             np.minimum(earlier[before], costs + plant.switch_cost[before, mix], earlier[before])
@@ -201,8 +204,8 @@ def _best_hour(choice: _Choice, stored_kwh: float, to_go: Floats) -> tuple[float
             left_kwh = stored_kwh - max(battery_kw / bank.efficiency, battery_kw * bank.efficiency)
             cost = sets_cost + import_kw * link.kwh_cost + abs(battery_kw) * bank.wear_per_kwh
             cost += max(open_kw - import_kw - battery_kw - 1e-9, 0) * _LOST_LOAD_COST
-            place = left_kwh / bank.usable_kwh * (CHARGE_LEVELS - 1)
-            below = min(max(int(place), 0), CHARGE_LEVELS - 2)
+            place = left_kwh / bank.usable_kwh * (len(to_go) - 1)
+            below = min(max(int(place), 0), len(to_go) - 2)
             in_all = cost + to_go[below] + (place - below) * (to_go[below + 1] - to_go[below])
             if in_all < best[0]:
                 best = in_all, cost, max(left_kwh, 0.0)

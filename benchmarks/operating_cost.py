@@ -5,11 +5,13 @@ the battery's is priced by a Lagrange multiplier, which can only overstate a str
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from dynamic_programme import (
+    COARSE_LEVELS,
+    FINE_LEVELS,
     Bank,
     Link,
     Plant,
@@ -101,7 +103,7 @@ def optima(study: sizing.Study, plant: Plant) -> tuple[float, float]:
         priced = plant._replace(bank=plant.bank._replace(wear_per_kwh=float(wear_per_kwh)))
         return programme(priced) + np.min(by_throughput - wear_per_kwh * throughput_kwh)
 
-    bound = cache(partial(cost, with_perfect_forecast))
+    bound = partial(cost, partial(with_perfect_forecast, levels=COARSE_LEVELS))
     most_per_kwh = battery.capital_cost_per_kwh / (2 * battery.life_cycles)
     wear_per_kwh = 0.0
     if bound(most_per_kwh / 100) > bound(0.0):
@@ -110,7 +112,8 @@ def optima(study: sizing.Study, plant: Plant) -> tuple[float, float]:
             lambda price: -bound(price), bounds=(0, most_per_kwh), options=close_enough
         )
         wear_per_kwh = found.x
-    return bound(wear_per_kwh), cost(with_no_forecast, wear_per_kwh)
+    least = cost(partial(with_perfect_forecast, levels=FINE_LEVELS), wear_per_kwh)
+    return least, cost(with_no_forecast, wear_per_kwh)
 
 
 def simulated(study: sizing.Study) -> tuple[Plant, float, float]:

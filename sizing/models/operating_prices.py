@@ -13,9 +13,9 @@ _WEAR_DISCOUNT = 0.7
 """The replacement that an hour's wear brings nearer lies years ahead, so it is worth less today."""
 _LEAST_START_H = 4 / 60
 """A start counts for at least this long at full load, so that free starts bring no hunting."""
-_USUAL_START_H = 6 / 60
+USUAL_START_H = 6 / 60
 """A start that costs more than this long at full load is dear. It makes for longer runs."""
-_RESTART_SPREAD_H = 10
+RESTART_SPREAD_H = 10
 """A stop counts for what a dear start costs beyond the usual, spread over this time."""
 
 
@@ -72,14 +72,14 @@ def set_prices(study: Study, designs: Designs, name: str) -> SetPrices:
     per_start = np.maximum(
         diesel.start_cost(rated_kw, study.economics), _LEAST_START_H * per_full_hour
     )
-    usual_start = np.minimum(per_start, _USUAL_START_H * per_full_hour)
+    usual_start = np.minimum(per_start, USUAL_START_H * per_full_hour)
     return SetPrices(
         per_hour=per_kw_hour * rated_kw,
         per_kwh=per_kwh,
         per_start=per_start,
         # A dear start gets longer to pay back, by the cube root of how dear it is.
         to_pay_back=np.cbrt(usual_start * per_start**2),
-        stop_per_hour=(per_start - usual_start) / _RESTART_SPREAD_H,
+        stop_per_hour=(per_start - usual_start) / RESTART_SPREAD_H,
         at_top_per_kwh=np.where(
             count > 0, per_kw_hour / diesel.max_load_fraction + per_kwh, np.inf
         ),

@@ -1,9 +1,12 @@
 """The set points that the report gives, against what the least-cost controller really does."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from plants import ISLAND, SET, study
+from pytest import approx
 from report_cases import page_of, result, text_of
 
 import sizing
@@ -60,6 +63,7 @@ def test_an_operator_with_the_set_points_starts_and_stops_as_the_controller_does
     assert np.mean(agrees) > 0.99
     text = text_of(page_of(found), "Controller")
     assert "kW of net load" in text
+    assert "Where a start costs more than 6 minutes at full load" in text
     assert ("June to August" in text) == np.any([*controller.target.soc_per_kw.values()])
 
 
@@ -68,6 +72,15 @@ def test_the_target_is_never_below_what_is_held_back():
     [controller], trace = found.records.leader.controllers, found.hourly
     assert controller.target.least_soc == 0.6
     assert 0.6 - 1e-9 <= trace["soc"].min() < 0.61
+
+
+def test_the_schedule_is_given_as_lines_in_the_net_load():
+    found = sizing.simulate(study(ISLAND, PLANT, {"turbine.mill.count": 5}), jobs=1)
+    target, text = found.records.leader.controllers[0].target, text_of(page_of(found), "Controller")
+    base, slope = re.search(r"00:00 to 01:00\s*(\S+) \+ (\S+) N", text).groups()
+    winter = "December to February"
+    assert float(base.replace("−", "-")) == approx(100 * target.soc[winter][0], abs=0.5)
+    assert float(slope) == approx(100 * target.soc_per_kw[winter][0], rel=0.005)
 
 
 def test_another_strategy_has_no_such_section():

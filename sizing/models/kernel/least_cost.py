@@ -2,7 +2,7 @@
 
 It sees only the present and the clock. A set costs much to run and little to load, so the cheapest
 plant runs few sets hard: the battery carries what would load a set lightly, and a set that runs
-anyway tops the battery up to a target. Charge above that is spent freely, since a surplus would
+anyway tops the battery up to a target. Charge above that is worth less, since a surplus may
 soon replace it. `models.tuning` finds the settings that suit each design.
 """
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sizing.models.controller_settings import SAVED_SHARE
+from sizing.models.operating_prices import RESTART_SPREAD_H, USUAL_START_H
 from sizing.reports.page import Element, Points, Section, TextTable
 from sizing.reports.wording import number, per_cent
 from sizing.results.project import Controller
@@ -56,7 +57,7 @@ def _rules(
     if has_set_points:
         text = (
             "Start and stop by the set points below, which are tuned for this plant and these "
-            "prices. The target is the charge worth holding: any more would soon be replaced by a "
+            "prices. The target is the charge worth holding: any more may soon be replaced by a "
             "surplus. A set also runs whenever the load or the reserve needs it."
         )
         if study["dispatch"]["step_minutes"] < 60:
@@ -91,6 +92,11 @@ def _sets_rule(study: dict[str, Any], has_battery: bool) -> str:
     text = (
         f"Run the sets that carry {left} and the reserve at the least cost of fuel, O&M and wear."
     )
+    if any(sets.get("cost_per_start") for sets in study["diesel"].values()):
+        text += (
+            f" Where a start costs more than {USUAL_START_H * 60:.0f} minutes at full load, stop "
+            f"that set only if this would save the difference within {RESTART_SPREAD_H} hours."
+        )
     if least := study["dispatch"].get("min_sets_running"):
         text += f" Keep at least {least} running, whatever else these rules say."
     for name, sets in study["diesel"].items():
