@@ -52,17 +52,14 @@ def follow_power(
     bank = LeadAcidBank(
         run, size, battery.cell, lambda: program.array("ambient", real).row(run.place)
     )
-    step = program.counter(0)
-    with program.loop() as go_on_while:
-        go_on_while(step.value < np.array(steps))
-        run.place = program.block * np.array(steps) + step.value
+    with program.counting(0, np.array(steps)) as step:
+        run.place = program.block * np.array(steps) + step
         give_kw, take_kw, _ = bank.limits_kw(up=1)
         power_kw = clamp(program.array("wanted", real).row(run.place), -take_kw, give_kw)
         bank.move(power_kw)
         run.show("power_kw", power_kw)
         run.show("exportable_kw", give_kw)
         run.show("stored_kwh", bank.stored_kwh.value)
-        step.value += 1
 
     lanes = np.minimum(np.arange(banks + -banks % program.width), banks - 1)
 

@@ -64,6 +64,7 @@ def _band(study: Study, plant: Designs, is_below_target: bool, is_heat_wanted: b
     most_kw = min(give_kw[0], max(_rated_kw(plant, name) for name in names))
     loads_kw = np.linspace(0, most_kw, _LOADS_TRIED)
     wanted_kw = loads_kw + take_kw * is_topped_up - give_kw * is_relieved
+    by_type = {name: set_prices(study, plant, name) for name in names}
 
     def gain_per_hour(name: str) -> Floats:
         """Return what one running set of a type saves on the battery alone, at each net load."""
@@ -74,17 +75,16 @@ def _band(study: Study, plant: Designs, is_below_target: bool, is_heat_wanted: b
         spared = np.minimum(loads_kw, output_kw) * drawn
         charged = np.clip(output_kw - loads_kw, 0, take_kw) * stored
         heat = _heat_worth_per_hour(study, name, rated_kw, output_kw) if is_heat_wanted else 0
-        prices = set_prices(study, plant, name)
+        prices = by_type[name]
         return spared + charged + heat - prices.per_hour - output_kw * prices.per_kwh
 
     gains = np.array([gain_per_hour(name) for name in names])
-    by_type = [set_prices(study, plant, name) for name in names]
+    starts = [prices.to_pay_back / settings.payback_h for prices in by_type.values()]
+    stops = [prices.stop_per_hour for prices in by_type.values()]
     return ChargeBand(
         is_below_target=is_below_target,
-        start_kw=_first(
-            loads_kw, gains - [own.to_pay_back / settings.payback_h for own in by_type]
-        ),
-        stop_kw=_first(loads_kw, gains + [own.stop_per_hour for own in by_type]),
+        start_kw=_first(loads_kw, gains - starts),
+        stop_kw=_first(loads_kw, gains + stops),
         is_topped_up=is_topped_up,
         is_relieved=is_relieved,
         is_heat_wanted=is_heat_wanted,
