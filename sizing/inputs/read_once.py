@@ -16,13 +16,13 @@ from sizing.inputs import text
 from sizing.inputs.measured import Measured, read_measured
 from sizing.schema.base import Section
 from sizing.schema.series import Series
+from sizing.schema.weather import Solar, Wind
 
 _READINGS_KEPT = 4
 _APPLIED_AFTER_READING = (
     *("growth_per_year", "yearly_factors", "network_loss_fraction", "critical_fraction"),
     *("boiler_efficiency", "shear_exponent", "roughness_m"),
 )
-"""`scale` is not among these, because the warnings of unlikely readings count it."""
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,16 @@ def _keys_in(value: Any) -> Any:
         return [
             (name, bool(value.given(name)), _keys_in(own))
             for name, own in value
-            if value.role_of(name) not in ("price", "life") and name not in _APPLIED_AFTER_READING
+            if _bears_on_reading(value, name)
         ]
     if is_dataclass(value):
         return _keys_in(vars(value))
     if isinstance(value, Mapping):
         return {name: _keys_in(own) for name, own in value.items()}
     return value
+
+
+def _bears_on_reading(table: Section, name: str) -> bool:
+    if name == "scale":  # The reader's checks of sunlight and of a plant's output count it.
+        return isinstance(table, Solar) or (isinstance(table, Wind) and table.is_output)
+    return table.role_of(name) not in ("price", "life") and name not in _APPLIED_AFTER_READING

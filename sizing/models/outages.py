@@ -277,6 +277,7 @@ class Spells:
         shifted = [ends + index * self.steps for index, ends in enumerate(self._ends)]
         self._times = np.concatenate([[0.0], *shifted])
         self._is_storm = np.concatenate([np.arange(len(ends)) % 2 == 1 for ends in self._ends])
+        self._hazards: dict[tuple[float, float], Floats] = {}
 
     def storm_shares(self) -> Floats:
         """Return the share of each year that is stormy."""
@@ -290,9 +291,10 @@ class Spells:
 
         So equal rates in calm and storm give the very outages that no storms would.
         """
-        by_spell = np.diff(self._times) * np.where(self._is_storm, rates[1], rates[0])
-        hazard = np.append(0, by_spell.cumsum())
-        new_year = years * self.steps
+        if rates not in self._hazards:
+            by_spell = np.diff(self._times) * np.where(self._is_storm, rates[1], rates[0])
+            self._hazards[rates] = np.append(0, by_spell.cumsum())
+        hazard, new_year = self._hazards[rates], years * self.steps
         reached = np.interp(new_year + times, self._times, hazard) + draws
         return np.interp(reached, hazard, self._times, right=np.inf) - new_year
 

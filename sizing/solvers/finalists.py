@@ -14,8 +14,8 @@ from sizing.models import fleet
 from sizing.objectives.limits import Bound
 from sizing.objectives.timeline import successive_plants
 from sizing.schema.metrics import METRICS
-from sizing.solvers.archive import Archive, distinct_in_order
-from sizing.solvers.staging import StagedSampling
+from sizing.solvers.archive import Archive, distinct_in_order, non_dominated
+from sizing.solvers.staging import StagedSampling, floors
 
 _FIRST_DESIGNS = 16
 _REFINING_DESIGN_YEARS, _REFINING_SHARE = 50_000, 0.4
@@ -121,7 +121,12 @@ class Refinement:
         may_win = (first - self._slack * abs(first) <= best) & archive.serves(ranked)
         for bound, slack in zip(archive.held_bounds, self._slack_of_bounds, strict=True):
             may_win &= archive.excess(bound, ranked) <= slack
-        rows = distinct_in_order(ranked[:_FIRST_DESIGNS], ranked[may_win], archive.front(ranked))
+        # Past the floors, one design after another would seem to lose no load, until it is refined.
+        front = archive.front(ranked)
+        points = np.maximum(archive.points(archive.front_metrics, front), floors(archive))
+        rows = distinct_in_order(
+            ranked[:_FIRST_DESIGNS], ranked[may_win], front[non_dominated(points)]
+        )
         return rows[archive.is_approximate[rows]]
 
     def _refine(self, rows: Ints) -> None:

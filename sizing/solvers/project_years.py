@@ -49,6 +49,8 @@ from sizing.weather import LOAD_FACTOR, peak_load_kw
 
 _YEARS_FOR_CYCLES = 8
 """A year's cycles are the mean of about this many sample years, at most."""
+_HEALTH_TOLERANCE = 0.01
+"""A battery so much larger or smaller changes its cycles by less than chance does."""
 
 _HIGHEST_RATIO = 2.0
 """A total that critical years scarcely have, such as dumped energy, says little of the others."""
@@ -56,7 +58,7 @@ _SHOWN_BY_SAMPLE_YEAR = ("loss_h", "longest_outage_h")
 
 _FEWEST_PERIODS, _MOST_PERIODS = 3, 4
 _MOST_ROWS = 128
-_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 16, 400)
+_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 16, 96)
 """The share of a sample that the years which are not critical get, and its fewest sample years."""
 
 
@@ -267,30 +269,25 @@ def _faded_year_by_year(
 ) -> YearlyPlants:
     """Return the plants with their health, letting each year's cycles set that of the next.
 
-    A few designs take nearly as long for one year as for all. So all their years are first
-    simulated at once, as if age alone wore the battery. A year is repeated only if that was wrong.
+    A few designs take nearly as long for one year as for all. So all years are first simulated at
+    once, as if age alone wore the battery, and then again those whose health proves different.
     """
     study, weather_years = runner.site.study, len(runner.site.year_labels)
     pilot = sample[: max(_YEARS_FOR_CYCLES // weather_years, 1) * weather_years]
     [name] = study.stores()
-    years, count = plants.stages.shape
-    expected: Floats = np.full((years, count), np.nan)
-    lives: Floats = np.zeros((years, count))
-    if count * len(pilot) <= 4 * LANES:
-        expected = _healths(study, designs, lives)
-        distinct, places = plants.with_entries({name + HEALTH: expected}).in_years(
-            np.indices(lives.shape)[0]
-        )
-        lives = _lives_by_cycles(runner, distinct, pilot)[places]
-
-    fade, healths = BatteryFade(study, designs), []
-    for index in range(years):
-        healths.append(fade.health())
-        if len(rows := np.flatnonzero(healths[-1] != expected[index])):
-            plant = plants.in_year(index) | {name + HEALTH: healths[-1]}
-            lives[index, rows] = _lives_by_cycles(runner, fleet.select(plant, rows), pilot)
-        fade.pass_year(lives[index])
-    return plants.with_entries({name + HEALTH: np.array(healths)})
+    tolerance = _HEALTH_TOLERANCE if evaluators.is_random(runner.site) else 0
+    lives: Floats = np.zeros(plants.stages.shape)
+    simulated_at = np.full(lives.shape, np.inf)
+    while True:
+        healths = _healths(study, designs, lives)
+        plants = plants.with_entries({name + HEALTH: healths})
+        is_due = abs(healths - simulated_at) > tolerance
+        if not is_due.any():
+            return plants
+        if not tolerance and is_due.sum() * len(pilot) > 4 * LANES:
+            is_due &= is_due.cumsum(axis=0) == 1  # The later years would only be repeated again.
+        due = {path: own[is_due] for path, own in plants.entries.items()}
+        lives[is_due], simulated_at[is_due] = _lives_by_cycles(runner, due, pilot), healths[is_due]
 
 
 def _faded_at_even_pace(

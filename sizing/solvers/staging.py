@@ -80,7 +80,9 @@ class StagedSampling:
         self.second_looks = 0
         self._rounds: Counter[int] = Counter()
         self._design_years: Counter[int] = Counter()
-        self.floors = np.array([self._negligible(metric) for metric in archive.front_metrics])
+        self._shifts = np.zeros(len(self.stages) + 1)
+        """By how much each stage has raised the first objective of the designs that it took."""
+        self.floors = floors(archive)
 
     def is_confirmed(self) -> Bools:
         """Whether a design's estimates rest on enough fresh years."""
@@ -88,14 +90,18 @@ class StagedSampling:
         return is_fresh & (self.archive.years >= self.confirming_years)
 
     def is_rival(self) -> Bools:
-        """Whether a design counts for the front: simulated, and not left out of a full stage."""
+        """Whether a design counts for the front: simulated, and not left out of a full stage.
+
+        A full stage still takes those that would be the best. All designs meet the same failures,
+        so its years would move their objective as they moved that of the others.
+        """
         archive, is_rival = self.archive, self.archive.years > 0
         for stage, work in self._design_years.items():
             if work >= self._front_work:
                 first = archive.first_objective()
                 next_stage = self._next_stage()
                 best = first[(next_stage > stage) & archive.is_feasible()].min(initial=np.inf)
-                is_rival &= (next_stage != stage) | (first < best)
+                is_rival &= (next_stage != stage) | (first + max(self._shifts[stage], 0) < best)
         return is_rival
 
     def run(self) -> None:
@@ -157,7 +163,7 @@ class StagedSampling:
         """Whether to decide close calls now. One that passes saves confirming those behind it."""
         has_looks = self.second_looks < _SECOND_LOOKS - 1  # One is kept for the end.
         work = int(self.archive.is_doubtful.sum()) * self.confirming_years
-        return has_looks and work > _DESIGN_YEARS_PER_STAGE
+        return has_looks and work > self._stage_work
 
     def _front(self, is_rival: Bools) -> tuple[Ints, Floats]:
         """Return the front that these designs make, as it stands: its rows and its points."""
@@ -185,19 +191,6 @@ class StagedSampling:
             may_place &= bound.excess(value - margin) <= 0
         return rows[may_place & archive.serves(rows)]
 
-    def _negligible(self, metric: str) -> float:
-        """Return the loss below which designs count as equally reliable, and the front ends."""
-        if not METRICS[metric].is_loss:
-            return -math.inf
-        archive = self.archive
-        limits = [
-            bound.value
-            for bound in archive.held_bounds
-            if bound.metric == metric and bound.is_upper
-        ]
-        scale = min([USUAL_LIMIT_H * archive.loss_per_hour[metric], *limits])
-        return scale * archive.study.reliability.precision / 4
-
     def _next_stage(self) -> Ints:
         """Return each design's next stage. Confirmation counts as the stage after the last."""
         archive = self.archive
@@ -224,7 +217,9 @@ class StagedSampling:
             if len(chosen):
                 self._design_years[stage] += len(np.unique(chosen)) * len(sample)
                 label = "Confirming" if sample.start else f"Sampling {len(sample)} years"
+                before = self.archive.first_objective(chosen)
                 self.archive.evaluate(chosen, sample, label)
+                self._shifts[stage] = np.median(self.archive.first_objective(chosen) - before)
                 self.judge()
                 return True
         return False
@@ -259,14 +254,20 @@ class StagedSampling:
         return rows[np.argsort(first, kind="stable")[: max(count, 0)]]
 
     def _look_again(self, front: Ints) -> bool:
-        """Give more years to close calls that would beat the best. Return whether any got them."""
+        """Give more years to close calls that would beat the best. Return whether any got them.
+
+        A search for one best design leaves those that would gain less than its standard error.
+        """
         archive = self.archive
         wanted = self.confirming_years * 4 ** (self.second_looks + 1)
         years = min(wanted, archive.study.reliability.max_years)
         best = int(front[0]) if archive.is_feasible(front[:1]).any() else None
         rows = close_calls(archive, best)
-        places = max(_DESIGN_YEARS_PER_SECOND_LOOK // max(years, 1), 3)
+        places = max(min(_DESIGN_YEARS_PER_SECOND_LOOK, self._stage_work) // max(years, 1), 3)
         rows = rows[archive.years[rows] < years]
+        if best is not None and self.seeks != "front":
+            gains = archive.first_objective(front[:1]) - archive.first_objective(rows)
+            rows = rows[gains > archive.error(archive.front_metrics[0])[best]]
         if self.second_looks == _SECOND_LOOKS or not len(rows):
             return False
         excess = np.max([archive.excess(bound, rows) for bound in archive.held_bounds], axis=0)
@@ -278,6 +279,19 @@ class StagedSampling:
 
     def _fresh(self, years: int) -> range:
         return range(self.first_fresh, self.first_fresh + years)
+
+
+def floors(archive: Archive) -> Floats:
+    """Return, for each metric of the front, the value below which designs count as equal."""
+    found = np.full(len(archive.front_metrics), -math.inf)
+    for place, metric in enumerate(archive.front_metrics):
+        if METRICS[metric].is_loss and archive.sampler.is_random:
+            limits = [
+                own.value for own in archive.held_bounds if own.metric == metric and own.is_upper
+            ]
+            scale = min([USUAL_LIMIT_H * archive.loss_per_hour[metric], *limits])
+            found[place] = scale * archive.study.reliability.precision / 4
+    return found
 
 
 def is_staged(archive: Archive) -> bool:
