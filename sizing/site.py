@@ -1,5 +1,6 @@
 """A study's site: the load and the other series of any sample year, measured or drawn."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from typing import TYPE_CHECKING, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, MONTH_OF_DAY, Floats, Ints
+from sizing.components.equipment import Equipment
 from sizing.components.pv import Pv
 from sizing.errors import InputError
 from sizing.inputs import sunlight
@@ -89,10 +91,11 @@ class Site:
         load, found = self.study.load, {}
         if load.has_source:
             own_kw = self._demand_kw(load, self.measured.load_kw, sample_years)
-            found["load"] = resample(own_kw, steps) * load.scale
+            found["load"] = own_kw * load.scale
         for name, class_kw in self.classes_kw.items():
-            found[name] = resample(_rows(class_kw, sample_years), steps)
-        return {name: kw / (1 - load.network_loss_fraction) for name, kw in found.items()}
+            found[name] = _rows(class_kw, sample_years)
+        delivered = 1 - load.network_loss_fraction
+        return {name: resample(kw / delivered, steps) for name, kw in found.items()}
 
     @cached_property
     def load_factors(self) -> dict[str, Floats]:
@@ -198,46 +201,68 @@ class Site:
     def _build(self, sample_years: Ints) -> Weather:
         study, measured = self.study, self.measured
         steps = steps_per_year(study.dispatch.step_minutes)
-        wind_m_s = self.wind_m_s(sample_years)
+        # What is not drawn repeats with the record, and what nothing uses need not be drawn.
+        of_record = sample_years % len(self.year_labels)
+        if len(self.year_labels) == 1:
+            of_record = of_record[:1]
+
+        def years_of(table: Any, is_used: bool = True) -> Ints:
+            return sample_years if table and table.is_random and is_used else of_record
+
+        def in_each_year(values: Floats) -> Floats:
+            own, shape = resample(values, steps), (len(sample_years), steps)
+            return own if own.shape == shape else np.broadcast_to(own, shape)
+
+        turbines = [f"turbine.{name}" for name in study.turbine]
+        of_wind = years_of(study.wind, bool(study.storms) or not self._are_absent(turbines))
+        of_sun = years_of(study.solar, not self._are_absent(study.arrays()))
         # Power first, then the mean: the curve is far from linear.
-        series = self._turbine_kw(sample_years, wind_m_s)
-        series |= {"wind_m_s": wind_m_s, "solar_kw_per_kwp": self.solar_kw_per_kwp(sample_years)}
-        series |= self.arrays_kw_per_kwp(sample_years, series["solar_kw_per_kwp"])
+        series = {f"turbine.{name}": self._turbine_kw(name, of_wind) for name in study.turbine}
+        series["wind_m_s"] = self.wind_m_s(of_wind)
+        series["solar_kw_per_kwp"] = self.solar_kw_per_kwp(of_sun)
+        series |= self.arrays_kw_per_kwp(of_sun, series["solar_kw_per_kwp"])
         if measured.temperature_c is not None:
-            series["temperature_c"] = _rows(measured.temperature_c, sample_years)
+            series["temperature_c"] = _rows(measured.temperature_c, of_record)
         if study.heat:
-            series["heat_kw"] = self._heat_kw(sample_years) * study.heat.scale
+            series["heat_kw"] = self._heat_kw(years_of(study.heat)) * study.heat.scale
         if measured.weekdays is not None and study.at("grid.tells_days_apart"):
-            series["weekday"] = _rows(measured.weekdays.astype(float), sample_years)
+            series["weekday"] = _rows(measured.weekdays.astype(float), of_record)
         for name, table in study.resources().items():
-            series[name] = _rows(table.by_year(measured.series.get(name)), sample_years)
-        demands_kw = self.demands_kw(sample_years, steps)
+            series[name] = _rows(table.by_year(measured.series.get(name)), of_record)
+        demands_kw = self.demands_kw(years_of(study.load), steps)
         return Weather(
             sample_years=sample_years,
             rows=np.arange(len(sample_years)),
-            load_kw=reduce(np.add, demands_kw.values()),
-            series={name: resample(values, steps) for name, values in series.items()},
+            load_kw=in_each_year(reduce(np.add, demands_kw.values())),
+            series={name: in_each_year(values) for name, values in series.items()},
             load_parts_kw={
-                part: reduce(np.add, (demands_kw[table] for table in tables))
+                part: in_each_year(reduce(np.add, (demands_kw[table] for table in tables)))
                 for part, tables in self._load_parts.items()
             },
         )
 
-    def _turbine_kw(self, sample_years: Ints, wind_m_s: Floats) -> dict[str, Floats]:
-        turbines, wind = self.study.turbine.items(), self.study.wind
-        if wind and wind.is_output:
-            output = _rows(self.measured.wind_kw_per_kw, sample_years) * wind.scale
-            return {
-                f"turbine.{name}": output * turbine.unit_kw * (1 - turbine.loss_fraction)
-                for name, turbine in turbines
-            }
-        density = self.air_density_kg_m3(sample_years)
-        return {
-            f"turbine.{name}": wind_power.turbine_power_kw(
-                turbine, wind_m_s * self.hub_factor(name), density
-            )
-            for name, turbine in turbines
-        }
+    def _are_absent(self, names: Collection[str]) -> bool:
+        """Whether the study has these components, but no design has any, as in a base case."""
+        study = self.study
+        sizes = [f"{name}.{study.at(name).size_keys[0].key}" for name in names]
+        return bool(sizes) and not any(map(study.largest, sizes))
+
+    def _turbine_kw(self, name: str, sample_years: Ints) -> Floats:
+        study, turbine = self.study, self.study.turbine[name]
+        assert study.wind is not None
+        if study.wind.is_output:
+            output = _rows(self.measured.wind_kw_per_kw, sample_years) * study.wind.scale
+            return output * turbine.unit_kw * (1 - turbine.loss_fraction)
+
+        def power_kw(years: Ints) -> Floats:
+            hub_m_s = self.wind_m_s(years) * self.hub_factor(name)
+            return wind_power.turbine_power_kw(turbine, hub_m_s, self.air_density_kg_m3(years))
+
+        if not self.climate:
+            return power_kw(sample_years)
+        keys = turbine.model_dump(exclude={*Equipment.model_fields, "count"})
+        source = repr([keys, study.wind, study.air, study.search.seed])
+        return self.drawn.of(source, power_kw, sample_years)
 
     def _heat_kw(self, sample_years: Ints) -> Floats:
         heat, air_c = self.study.heat, self.measured.temperature_c

@@ -92,3 +92,8 @@ def resample(series: Floats, steps: int) -> Floats:
 
 def steps_per_year(step_minutes: int) -> int:
     return HOURS_PER_YEAR * 60 // step_minutes
+
+
+def is_one_row(series: Floats) -> bool:
+    """Whether all years of a series are a view of one."""
+    return bool(series.strides[0] == 0)

@@ -5,7 +5,7 @@ import numpy as np
 from sizing.arrays import Floats
 from sizing.components.step import Run, Series
 from sizing.lanes import Array, Value
-from sizing.weather import Weather
+from sizing.weather import Weather, is_one_row
 
 
 class SeriesReader:
@@ -25,8 +25,9 @@ class SeriesReader:
         """Return a series' value in a step of each lane's year."""
         rows, steps = self._weather.load_kw.shape
         own = np.atleast_2d(series(self._weather))
-        if len(own) < rows:  # All years share it, as they do a tariff, so one row is enough.
-            own = np.broadcast_to(own, (1, steps))
+        # If all years share it, as they do a tariff, one row is enough.
+        if len(own) < rows or (rows > 1 and is_one_row(own)):
+            own = np.broadcast_to(own[:1], (1, steps))
             return self._laid_out(run, own, own)[step + np.array(self._lead_in_steps)]
         own = np.broadcast_to(own, (rows, steps))
         return self._laid_out(run, self._year_before(series, own), own)[run.new_year + step]

@@ -40,11 +40,11 @@ class Program:
         self._results: dict[str, type] = {}
         self._function: Callable[[int, int], None] | None = None
 
-    def emit(self, instruction: str) -> str:
-        """Write an instruction, and return the name of its result."""
+    def emit(self, instruction: str, lines: list[str] | None = None) -> str:
+        """Write an instruction, here or among other lines, and return the name of its result."""
         self._names += 1
         name = f"%n{self._names}"
-        self._lines.append(f"{name} = {instruction}")
+        (self._lines if lines is None else lines).append(f"{name} = {instruction}")
         return name
 
     def emit_statement(self, instruction: str) -> None:
@@ -55,13 +55,15 @@ class Program:
         """Declare a function that LLVM provides."""
         self._declarations[f"declare {declaration}"] = None
 
-    def argument(self, value: Any, dtype: type) -> Lanes:
+    def argument(self, value: Any, dtype: type, is_shared: bool) -> Lanes:
         """Return a number, or an array over designs, as a value of the program."""
-        if np.ndim(value) == 0:
+        if not getattr(value, "ndim", 0):
             numbers = self._numbers.setdefault(dtype, [])
             numbers.append(value)
-            with self._writing(self._once):
-                return self.array(f"numbers {dtype.__name__}", dtype)[len(numbers) - 1]
+            array, element = self.array(f"numbers {dtype.__name__}", dtype), LLVM_TYPES[dtype]
+            address = f"getelementptr {element}, ptr {array.address}, i32 {len(numbers) - 1}"
+            name = self.emit(f"load {element}, ptr {self.emit(address, self._once)}", self._once)
+            return as_lanes(self, Lanes(self, name, dtype, is_shared=True), dtype, is_shared)
         if id(value) not in self._seen_columns:
             self._design_columns.append(value)
             name = f"design {len(self._design_columns) - 1}"
@@ -72,9 +74,10 @@ class Program:
     def array(self, name: str, dtype: type) -> "Array":
         """Return the array that `run` will be given under this name."""
         if name not in self._arrays:
-            with self._writing(self._once):
-                place = self.emit(f"getelementptr ptr, ptr %arrays, i32 {len(self._arrays)}")
-                self._arrays[name] = Array(self, self.emit(f"load ptr, ptr {place}"), dtype)
+            place = self.emit(
+                f"getelementptr ptr, ptr %arrays, i32 {len(self._arrays)}", self._once
+            )
+            self._arrays[name] = Array(self, self.emit(f"load ptr, ptr {place}", self._once), dtype)
         return self._arrays[name]
 
     def lane_argument(self, name: str, dtype: type) -> Lanes:
@@ -203,14 +206,13 @@ class Program:
 
     def _variable(self, value: Value, dtype: type, is_shared: bool) -> "Variable":
         shape = Lanes(self, "", dtype, is_shared)
-        with self._writing(self._once):
-            variable = Variable(shape, self.emit(f"alloca {shape.llvm_type}"))
+        variable = Variable(shape, self.emit(f"alloca {shape.llvm_type}", self._once))
         variable.value = value
         return variable
 
     def _branch(self, condition: Value, if_true: str, if_false: str) -> None:
         holds = as_lanes(self, any_lane(condition), np.bool_)
-        self._lines.append(f"br {holds}, label %{if_true}, label %{if_false}")
+        self._lines.append(f"br {holds.typed}, label %{if_true}, label %{if_false}")
 
     def _start(self, label: str) -> None:
         self._lines += [f"br label %{label}", f"{label}:"]
@@ -240,9 +242,8 @@ class Variable:
     @value.setter
     def value(self, value: Value) -> None:
         program: Any = self._shape.program
-        new = as_lanes(program, value, self._shape.dtype)
-        new = new if self._shape.is_shared else new.in_each_lane()
-        program.emit_statement(f"store {new}, ptr {self._address}")
+        new = as_lanes(program, value, self._shape.dtype, self._shape.is_shared)
+        program.emit_statement(f"store {new.typed}, ptr {self._address}")
 
 
 class Array:
@@ -251,7 +252,7 @@ class Array:
     def __init__(self, program: Program, address: str, dtype: type) -> None:
         self.dtype = dtype
         self._program = program
-        self._address = address
+        self.address = address
         self._element = LLVM_TYPES[dtype]
         self._row_type = f"<{program.width} x {self._element}>"
         self._bytes = np.dtype(dtype).itemsize
@@ -260,7 +261,7 @@ class Array:
         """Return the entry at an index, which may differ from lane to lane."""
         program = self._program
         index = as_lanes(program, index, np.int32)
-        place = program.emit(f"getelementptr {self._element}, ptr {self._address}, {index}")
+        place = program.emit(f"getelementptr {self._element}, ptr {self.address}, {index.typed}")
         if index.is_shared:
             return index.derive(f"load {self._element}, ptr {place}", self.dtype)
         places, mask = f"<{program.width} x ptr>", f"<{program.width} x i1>"
@@ -275,8 +276,8 @@ class Array:
         """Write one entry. All lanes share the index and the value."""
         program = self._program
         index = as_lanes(program, index, np.int32)
-        place = program.emit(f"getelementptr {self._element}, ptr {self._address}, {index}")
-        program.emit_statement(f"store {as_lanes(program, value, self.dtype)}, ptr {place}")
+        place = program.emit(f"getelementptr {self._element}, ptr {self.address}, {index.typed}")
+        program.emit_statement(f"store {as_lanes(program, value, self.dtype).typed}, ptr {place}")
 
     def row(self, index: Value) -> Lanes:
         """Return a row of an array that is shaped [row, lane of a block]."""
@@ -285,10 +286,12 @@ class Array:
 
     def set_row(self, index: Value, value: Value) -> None:
         """Write a row of an array that is shaped [row, lane of a block]."""
-        row = as_lanes(self._program, value, self.dtype).in_each_lane()
+        row = as_lanes(self._program, value, self.dtype, is_shared=False)
         place = self._row_address(index)
-        self._program.emit_statement(f"store {row}, ptr {place}, align {self._bytes}")
+        self._program.emit_statement(f"store {row.typed}, ptr {place}, align {self._bytes}")
 
     def _row_address(self, index: Value) -> str:
         index = as_lanes(self._program, index, np.int32)
-        return self._program.emit(f"getelementptr {self._row_type}, ptr {self._address}, {index}")
+        return self._program.emit(
+            f"getelementptr {self._row_type}, ptr {self.address}, {index.typed}"
+        )

@@ -54,7 +54,7 @@ class Recorder(Protocol):
     def declare(self, declaration: str) -> None:
         """Declare a function that LLVM provides."""
 
-    def argument(self, value: Any, dtype: type) -> "Lanes":
+    def argument(self, value: Any, dtype: type, is_shared: bool) -> "Lanes":
         """Return a float, or an array over designs, as a value of the program."""
 
 
@@ -64,8 +64,20 @@ def _llvm_type(dtype: type, width: int | None) -> str:
 
 
 def _operator(symbol: str, is_swapped: bool = False) -> Callable[["Lanes", Value], Value]:
+    """A search records some million operations, so this takes as few calls as it can."""
+    of_floats, of_signed, of_unsigned = _INSTRUCTIONS[symbol]
+    instructions: dict[type, str] = dict.fromkeys(_FLOATS, of_floats)
+    instructions[np.int32] = of_signed
+    compares = "cmp" in of_signed
+
     def apply(own: "Lanes", other: Value) -> Value:
-        return _binary(symbol, other, own) if is_swapped else _binary(symbol, own, other)
+        left, right = (other, own) if is_swapped else (own, other)
+        if isinstance(other, int) and (folded := _folded(symbol, left, right)) is not None:
+            return folded
+        first, second = _operands(left, right)
+        program, dtype = first.program, first.dtype
+        name = program.emit(f"{instructions.get(dtype, of_unsigned)} {first.typed}, {second.name}")
+        return Lanes(program, name, np.bool_ if compares else dtype, first.is_shared)
 
     return apply
 
@@ -73,7 +85,7 @@ def _operator(symbol: str, is_swapped: bool = False) -> Callable[["Lanes", Value
 class Lanes:
     """A value of a program: one entry for each lane, or one that all lanes share."""
 
-    __slots__ = ("dtype", "is_shared", "llvm_type", "name", "program")
+    __slots__ = ("dtype", "is_shared", "llvm_type", "name", "program", "typed")
     __array_ufunc__ = None  # Makes numpy hand `array * lanes` over to us.
 
     def __init__(self, program: Recorder, name: str, dtype: type, is_shared: bool) -> None:
@@ -82,9 +94,7 @@ class Lanes:
         self.dtype = dtype
         self.is_shared = is_shared
         self.llvm_type = _llvm_type(dtype, None if is_shared else program.width)
-
-    def __str__(self) -> str:
-        return f"{self.llvm_type} {self.name}"
+        self.typed = f"{self.llvm_type} {name}"
 
     def __bool__(self) -> bool:
         raise TypeError("Lanes may differ, so `if` cannot choose by them. Use `where`")
@@ -99,18 +109,15 @@ class Lanes:
         if not self.is_shared:
             return self
         program, vector = self.program, _llvm_type(self.dtype, self.program.width)
-        name = f"splat ({self})"
+        name = f"splat ({self.typed})"
         if self.name.startswith("%"):  # Only a constant can be spread in place.
-            first = program.emit(f"insertelement {vector} poison, {self}, i32 0")
+            first = program.emit(f"insertelement {vector} poison, {self.typed}, i32 0")
             places = f"<{program.width} x i32> zeroinitializer"
             name = program.emit(f"shufflevector {vector} {first}, {vector} poison, {places}")
         return Lanes(program, name, self.dtype, is_shared=False)
 
-    def equals(self, other: Value) -> Value:
-        return _binary("==", self, other)
-
     def __neg__(self) -> "Lanes":
-        return self.derive(f"fneg {self}")
+        return self.derive(f"fneg {self.typed}")
 
     def __abs__(self) -> "Lanes":
         return _intrinsic("fabs", self)
@@ -123,6 +130,7 @@ class Lanes:
     __le__, __ge__ = _operator("<="), _operator("<=", is_swapped=True)
     __and__ = __rand__ = _operator("&")
     __or__ = __ror__ = _operator("|")
+    equals = _operator("==")
     __xor__ = _operator("^")
     __mod__ = _operator("%")
     __rshift__ = _operator(">>")
@@ -133,16 +141,20 @@ def is_zero(value: Value) -> bool:
     return type(value) is int and value == 0
 
 
-def as_lanes(program: Recorder, value: Value, dtype: type) -> Lanes:
-    """Return any operand as a value of the program."""
+def as_lanes(program: Recorder, value: Value, dtype: type, is_shared: bool = True) -> Lanes:
+    """Return any operand as a value of the program, with an entry for each lane unless shared."""
     if isinstance(value, Lanes):
         assert value.dtype is dtype, f"{value.dtype} meets {dtype}"
-        return value
+        return value if is_shared or not value.is_shared else value.in_each_lane()
     if isinstance(value, _ARGUMENTS):
-        return program.argument(value, dtype)
-    if dtype in _FLOATS:
-        return Lanes(program, "0x" + struct.pack(">d", dtype(value)).hex(), dtype, is_shared=True)
-    return Lanes(program, str(int(value)), dtype, is_shared=True)
+        return program.argument(value, dtype, is_shared)
+    return Lanes(program, _literal(value, dtype, is_shared), dtype, is_shared)
+
+
+@cache
+def _literal(value: int, dtype: type, is_shared: bool) -> str:
+    text = "0x" + struct.pack(">d", dtype(value)).hex() if dtype in _FLOATS else str(int(value))
+    return text if is_shared else f"splat ({LLVM_TYPES[dtype]} {text})"
 
 
 def where(condition: Value, if_true: Value, if_false: Value) -> Value:
@@ -153,22 +165,21 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Value:
         return np.where(condition, if_true, if_false)
     program, is_either = known.program, _first_lanes(if_true, if_false) is not None
     dtype = known.dtype if is_either else program.real
-    choice, first, second = _same_shape(
-        as_lanes(program, condition, np.bool_),
-        as_lanes(program, if_true, dtype),
-        as_lanes(program, if_false, dtype),
-    )
-    return first.derive(f"select {choice}, {first}, {second}")
+    is_shared = _is_shared(condition) and _is_shared(if_true) and _is_shared(if_false)
+    choice = as_lanes(program, condition, np.bool_, is_shared)
+    first = as_lanes(program, if_true, dtype, is_shared)
+    second = as_lanes(program, if_false, dtype, is_shared)
+    return first.derive(f"select {choice.typed}, {first.typed}, {second.typed}")
 
 
 def minimum(*values: Value) -> Value:
     """Return the least. `math.inf` stands for no bound."""
-    return reduce(_extreme(np.minimum, "minnum", "smin", math.inf), values)
+    return reduce(_LESSER, values)
 
 
 def maximum(*values: Value) -> Value:
     """Return the greatest. `-math.inf` stands for no bound."""
-    return reduce(_extreme(np.maximum, "maxnum", "smax", -math.inf), values)
+    return reduce(_GREATER, values)
 
 
 def clamp(value: Value, low: Value, high: Value) -> Value:
@@ -226,7 +237,7 @@ def any_lane(condition: Value) -> Value:
     program = condition.program
     function = f"i1 @llvm.vector.reduce.or.v{program.width}i1"
     program.declare(f"{function}({condition.llvm_type})")
-    return Lanes(program, program.emit(f"call {function}({condition})"), np.bool_, is_shared=True)
+    return Lanes(program, program.emit(f"call {function}({condition.typed})"), np.bool_, True)
 
 
 def convert(value: Value, dtype: type) -> Value:
@@ -245,17 +256,7 @@ def convert(value: Value, dtype: type) -> Value:
     else:
         instruction = "sext" if is_wider else "trunc"
     target = Lanes(value.program, "", dtype, value.is_shared).llvm_type
-    return value.derive(f"{instruction} {value} to {target}", dtype)
-
-
-def _binary(symbol: str, left: Value, right: Value) -> Value:
-    if (folded := _folded(symbol, left, right)) is not None:
-        return folded
-    first, second = _operands(left, right)
-    column = 0 if first.dtype in _FLOATS else 1 if first.dtype is np.int32 else 2
-    instruction = _INSTRUCTIONS[symbol][column]
-    dtype = np.bool_ if "cmp" in instruction else first.dtype
-    return first.derive(f"{instruction} {first}, {second.name}", dtype)
+    return value.derive(f"{instruction} {value.typed} to {target}", dtype)
 
 
 def _folded(symbol: str, left: Value, right: Value) -> Value | None:
@@ -289,12 +290,16 @@ def _extreme(
     return choose
 
 
+_LESSER = _extreme(np.minimum, "minnum", "smin", math.inf)
+_GREATER = _extreme(np.maximum, "maxnum", "smax", -math.inf)
+
+
 def _intrinsic(name: str, *operands: Lanes) -> Lanes:
     first = operands[0]
     width = None if first.is_shared else first.program.width
     declaration, call = _intrinsic_texts(name, first.dtype, width, len(operands))
     first.program.declare(declaration)
-    return first.derive(f"{call}({', '.join(map(str, operands))})")
+    return first.derive(f"{call}({', '.join([own.typed for own in operands])})")
 
 
 @cache
@@ -315,15 +320,13 @@ def _first_lanes(*values: Value) -> Lanes | None:
 
 
 def _operands(left: Value, right: Value) -> tuple[Lanes, Lanes]:
-    known = left if isinstance(left, Lanes) else right
-    first = as_lanes(known.program, left, known.dtype)
-    second = as_lanes(known.program, right, known.dtype)
-    if first.is_shared == second.is_shared:
-        return first, second
-    return first.in_each_lane(), second.in_each_lane()
+    """Return both as values of one type and shape."""
+    known, other = (left, right) if isinstance(left, Lanes) else (right, left)
+    if isinstance(other, Lanes) and other.llvm_type is known.llvm_type:
+        return left, right
+    program, dtype, is_shared = known.program, known.dtype, known.is_shared and _is_shared(other)
+    return as_lanes(program, left, dtype, is_shared), as_lanes(program, right, dtype, is_shared)
 
 
-def _same_shape(*values: Lanes) -> tuple[Lanes, ...]:
-    if all(value.is_shared for value in values):
-        return values
-    return tuple(value.in_each_lane() for value in values)
+def _is_shared(value: Value) -> bool:
+    return value.is_shared if isinstance(value, Lanes) else not getattr(value, "ndim", 0)

@@ -27,6 +27,8 @@ RUNNERS_UP = 4
 _RIVALS_DESIGN_YEARS, _RIVALS_SHARE = 100_000, 0.25
 """The budget for rivals: design-years, plus a share of the search's own. After it, the leading
 rivals are confirmed once, and no more are sought."""
+_RIVALS_IN_A_ROUGH_FRONT = 25_000
+"""The budget after a genetic search for one objective, whose runners-up are thousands of ties."""
 _SIFTING_STAGES = 3
 _GROWTH = 4
 """Each round sifts this many times the designs of the last, so that a crowd takes few rounds."""
@@ -41,6 +43,8 @@ def confirm_rivals(staging: StagedSampling) -> None:
     mix_of_row = np.zeros(len(archive), int)
     mix_of_row[rows] = mixes(archive, rows)
     spare = _RIVALS_DESIGN_YEARS + _RIVALS_SHARE * archive.years.sum()
+    if staging.seeks == "rough front":
+        spare = _RIVALS_IN_A_ROUGH_FRONT
     width = 0
     while len(shown := _unconfirmed(staging, _groups(archive, rows, mix_of_row), 0)):
         if width and spare > 0:

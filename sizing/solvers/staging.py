@@ -43,6 +43,7 @@ _DESIGN_YEARS_FOR_THE_FRONT = 4_000_000
 _DESIGN_YEARS_FOR_A_ROUGH_FRONT = 25_000
 """In place of both, where the front is only that of the designs which a search happened to try."""
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
+_CROWD_DESIGN_YEARS = {"front": 250_000, "rough front": 10_000, "best": 10_000}
 _DESIGN_YEARS_OF_FIRST_ROUND = {"front": 8192, "rough front": 8192, "best": 1024}
 """Many designs may be hidden behind a front, and few behind one design."""
 FRONT_Z = 0.5
@@ -93,15 +94,16 @@ class StagedSampling:
         """Whether a design counts for the front: simulated, and not left out of a full stage.
 
         A full stage still takes those that would be the best. All designs meet the same failures,
-        so its years would move their objective as they moved that of the others.
+        so further years would move their objective as they moved that of the others.
         """
         archive, is_rival = self.archive, self.archive.years > 0
         for stage, work in self._design_years.items():
             if work >= self._front_work:
-                first = archive.first_objective()
                 next_stage = self._next_stage()
+                shifts_to_come = np.append(self._shifts[::-1].cumsum()[::-1], 0)
+                first = archive.first_objective() + np.maximum(shifts_to_come, 0)[next_stage]
                 best = first[(next_stage > stage) & archive.is_feasible()].min(initial=np.inf)
-                is_rival &= (next_stage != stage) | (first + max(self._shifts[stage], 0) < best)
+                is_rival &= (next_stage != stage) | (first < best)
         return is_rival
 
     def run(self) -> None:
@@ -113,7 +115,7 @@ class StagedSampling:
             if not len(front) and archive.years.any() and self.confirms_nearest:
                 # The nearest design is confirmed in the front's place.
                 front = np.array([archive.leader(np.flatnonzero(archive.years))])
-            if self._is_crowded() and self._look_again(front):
+            if self._is_crowded() and self._look_again(self._front(self.is_confirmed())[0]):
                 continue
             if self._advance(is_rival, front, points) or self._lengthen_confirmation(front):
                 continue
@@ -163,7 +165,7 @@ class StagedSampling:
         """Whether to decide close calls now. One that passes saves confirming those behind it."""
         has_looks = self.second_looks < _SECOND_LOOKS - 1  # One is kept for the end.
         work = int(self.archive.is_doubtful.sum()) * self.confirming_years
-        return has_looks and work > self._stage_work
+        return has_looks and work > _CROWD_DESIGN_YEARS[self.seeks]
 
     def _front(self, is_rival: Bools) -> tuple[Ints, Floats]:
         """Return the front that these designs make, as it stands: its rows and its points."""

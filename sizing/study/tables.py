@@ -1,7 +1,8 @@
 """The tables of a study file, side by side."""
 
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import Field, PrivateAttr
 
@@ -217,12 +218,12 @@ class Tables(Section):
         """Return all components by dotted name: those with named types, then the others."""
         named: dict[str, Component] = {}
         single: dict[str, Component] = {}
-        for table, value in self:
-            if isinstance(value, Component):
+        for table in _component_tables(type(self)):
+            value = getattr(self, table)
+            if isinstance(value, dict):
+                named |= {f"{table}.{name}": item for name, item in value.items()}
+            elif value is not None:
                 single[table] = value
-            elif isinstance(value, dict):
-                types = {f"{table}.{name}": item for name, item in value.items()}
-                named |= {name: item for name, item in types.items() if isinstance(item, Component)}
         return named | single
 
     def equipment(self) -> dict[str, Equipment]:
@@ -350,3 +351,16 @@ class Tables(Section):
             and name in section.model_fields_set
             and getattr(section, name) is not None
         )
+
+
+@cache
+def _component_tables(study_type: type[Tables]) -> list[str]:
+    """Return the names of the tables that hold components. A search asks for those very often."""
+
+    def holds_components(kind: Any) -> bool:
+        if inner := get_args(kind):
+            return any(map(holds_components, inner))
+        return isinstance(kind, type) and issubclass(kind, Component)
+
+    fields = study_type.model_fields
+    return [name for name, field in fields.items() if holds_components(field.annotation)]

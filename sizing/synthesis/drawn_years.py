@@ -12,7 +12,7 @@ import numpy as np
 from sizing.arrays import Floats, Ints
 
 _MOST_BYTES = 160_000_000
-"""Some 2,300 hourly series. The first are kept, since every later sample begins with them."""
+"""Some 4,500 hourly series. The first are kept, since every later sample begins with them."""
 
 
 class DrawnYears:
@@ -37,9 +37,11 @@ class DrawnYears:
         kept, years = self._by_source.setdefault(source, {}), sample_years.tolist()
         drawn: dict[int, Floats] = {}
         if new := [year for year in years if year not in kept]:
-            rows = draw(np.array(new))
+            rows = draw(np.array(new)).astype(
+                np.float32
+            )  # Far finer than chance, in half the memory.
             drawn = dict(zip(new, rows, strict=True))
             if self._bytes + rows.nbytes <= _MOST_BYTES:
                 self._bytes += rows.nbytes
                 kept.update(drawn)
-        return np.array([drawn[year] if year in drawn else kept[year] for year in years])
+        return np.array([drawn[year] if year in drawn else kept[year] for year in years], float)

@@ -16,7 +16,7 @@ from sizing.solvers.evaluators import evaluate
 from sizing.solvers.space import Space
 from sizing.study.assumptions import _without_events
 from sizing.study.plain_tables import put
-from sizing.workflows.outcome.methods import adequacy_working
+from sizing.workflows.outcome.adequacy import adequacy_working
 
 METHODS = pytest.mark.parametrize("method", ["hybrid", "production-simulation"])
 FAILS = {"mttf_h": 90, "mttr_h": 10}

@@ -288,7 +288,9 @@ def screening_records(found: Screening) -> tuple[ScreeningFacts, ScreeningValues
 
 def _adequacy(operation: Operation, method: str) -> AdequacyWorking:
     """Return the working of an analytic method, which need not be the study's own."""
+    from sizing.workflows.outcome.adequacy import adequacy_working  # It loads numba.
+
     archive = operation.archive
     if method != archive.study.reliability.method:
         archive = methods.under_method(archive, operation.row, method)
-    return methods.adequacy_working(archive.site, operation.designs)
+    return adequacy_working(archive.site, operation.designs)
