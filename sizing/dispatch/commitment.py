@@ -95,13 +95,15 @@ def commit(
             left_kw = worthwhile_kw - total(fixed + mix, lambda genset: genset.top_kw)
             fewer = clamp(floor(_in_full_gensets(left_kw, filler)), counts[0], filler.ready)
             counts = [fewer, minimum(fewer + 1, filler.ready)]
-        for count in counts:
-            tried = [*mix, (filler, count)]
-            step_cost = cost(fixed + tried)
-            is_better = (step_cost < best_cost.value) & is_met
-            best_cost.value = where(is_better, step_cost, best_cost.value)
-            for genset, running in tried:
-                best[genset.name].value = where(is_better, running, best[genset.name].value)
+        count, step_cost = counts[0], cost([*fixed, *mix, (filler, counts[0])])
+        for more in counts[1:]:
+            cost_of_more = cost([*fixed, *mix, (filler, more)])
+            count = where(cost_of_more < step_cost, more, count)
+            step_cost = minimum(cost_of_more, step_cost)
+        is_better = (step_cost < best_cost.value) & is_met
+        best_cost.value = where(is_better, step_cost, best_cost.value)
+        for genset, running in [*mix, (filler, count)]:
+            best[genset.name].value = where(is_better, running, best[genset.name].value)
     for genset in (filler, *others):
         genset.chosen = best[genset.name].value
 

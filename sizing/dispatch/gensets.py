@@ -19,6 +19,8 @@ class Gensets(Units):
     Attributes:
         floor_kw: The minimum load.
         top_kw: The loading above which another genset starts.
+        idle_heat_kw: The heat that is recovered at no load.
+        loaded_heat_kw: What the full load adds to that.
         running: How many ran in the last step, and still work.
         held: How many must stay on in this step.
         ready: How many may run in this step.
@@ -44,6 +46,8 @@ class Gensets(Units):
         self.output_kw: Value = 0
 
         self._run, self._diesel_fuel = run, study.economics.diesel_fuel
+        self.idle_heat_kw = self.heat_kw(self.idle_l_per_h, 0)
+        self.loaded_heat_kw = self.heat_kw(self.size * self.l_per_kwh, self.size)
         self._can_fail = diesel.mttf_h is not None and tickets > 0
         self._largest_count = study.largest(f"{name}.count")
         seed = study.search.seed

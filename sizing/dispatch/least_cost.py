@@ -255,12 +255,9 @@ class LeastCost(Controller):
         study = self.plant.study
         assert study.grid is not None
 
-        def loaded_heat_kw(genset: Gensets) -> Value:
-            return genset.heat_kw(genset.rated_kw * genset.l_per_kwh, genset.rated_kw)
-
         rated_kw = maximum(total(mix, lambda genset: genset.rated_kw), TINY)
-        idle_heat_kw = total(mix, lambda genset: genset.heat_kw(genset.idle_l_per_h, 0))
-        heat_per_kw = total(mix, loaded_heat_kw) / rated_kw
+        idle_heat_kw = total(mix, lambda genset: genset.idle_heat_kw)
+        heat_per_kw = total(mix, lambda genset: genset.loaded_heat_kw) / rated_kw
         fuel_per_hour = total(
             mix, lambda genset: genset.rated_kw * self._prices[genset.name].per_kwh
         )
@@ -278,7 +275,8 @@ class LeastCost(Controller):
         floor_kw = total(mix, lambda genset: genset.floor_kw)
         output_kw = clamp(self._wanted_of_kw(step, mix), floor_kw, most_kw)
 
-        cost = total(mix, lambda genset: prices[genset.name].per_hour)
+        # Mixes that begin alike then share the first terms of this sum.
+        cost = sum(self._standing_cost(genset, count) for genset, count in mix)
         loading = output_kw / maximum(rated_kw, TINY)
         if len({(genset.l_per_kwh, genset.diesel.fuel) for genset, _ in mix}) == 1:
             cost += output_kw * prices[mix[0][0].name].per_kwh
@@ -286,8 +284,6 @@ class LeastCost(Controller):
             cost += loading * total(
                 mix, lambda genset: genset.rated_kw * prices[genset.name].per_kwh
             )
-        for genset, count in mix:
-            cost += self._switching_cost(genset, count)
 
         battery_kw = step.net_kw - output_kw
         if not is_zero(step.held_back_kw):
@@ -306,12 +302,13 @@ class LeastCost(Controller):
             cost -= self._heat_value(step, mix, loading, maximum(-battery_kw - step.take_kw, 0))
         return cost
 
-    def _switching_cost(self, genset: Gensets, count: Value) -> Value:
-        """Return what it counts for, in an hour, to go from the gensets that run to so many."""
+    def _standing_cost(self, genset: Gensets, count: Value) -> Value:
+        """Return an hour's cost of so many gensets at no load, with their starts and stops."""
         prices, started = self._prices[genset.name], count - genset.running.value
         cost: Value = 0
         if not is_zero(count):
             cost = maximum(started, 0) * (prices.to_pay_back / self._settings.payback_h)
+            cost += count * prices.per_hour
         if np.any(prices.stop_per_hour):
             cost += maximum(-started, 0) * prices.stop_per_hour
         return cost
@@ -319,13 +316,8 @@ class LeastCost(Controller):
     def _heat_value(self, step: Step, mix: Mix, loading: Value, surplus_kw: Value) -> Value:
         """Return the boiler's oil that the mix would save, by its own heat and by its surplus."""
         plant = self.plant
-
-        def recovered_kw(genset: Gensets) -> Value:
-            output_kw = loading * genset.rated_kw
-            fuel_l_per_h = genset.idle_l_per_h + output_kw * genset.l_per_kwh
-            return genset.heat_kw(fuel_l_per_h, output_kw)
-
-        heat_kw = total(mix, recovered_kw)
+        heat_kw = loading * total(mix, lambda genset: genset.loaded_heat_kw)
+        heat_kw += total(mix, lambda genset: genset.idle_heat_kw)
         if heater := plant.study.heater:
             units = plant.units["heater"]
             heat_kw = heat_kw + minimum(surplus_kw, units.up() * units.size) * heater.efficiency

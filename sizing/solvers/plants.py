@@ -87,6 +87,15 @@ class YearlyPlants:
         columns = np.ascontiguousarray(distinct.T)
         return dict(zip(self.entries, columns, strict=True)), places.reshape(indices.shape)
 
+    def in_every_year(self) -> tuple[Designs, Ints]:
+        """Return the distinct plants of all years, and the place of each year's among them."""
+        return self.in_years(np.indices(self.stages.shape)[0])
+
+    def of_design(self, row: int) -> "YearlyPlants":
+        """Return the plants of one of the designs."""
+        entries = {path: own[:, [row]] for path, own in self.entries.items()}
+        return YearlyPlants(entries, self.stages[:, [row]])
+
     def mean_of(self, is_counted: np.ndarray) -> Designs:
         """Return each design's plant at the mean load and health of some years of one stage."""
         first = is_counted.argmax(axis=0)[None]

@@ -10,6 +10,9 @@ first part of that sample, with a critical year as their control variate:
 
 Here y is the mean of a total in the other year, and x is its mean in the critical year, over the
 part or over the whole sample. In survey sampling, this is the ratio estimator.
+
+Where every year is simulated, the others also get the sample years in which the critical years lose
+most load. Those hold nearly all the error, and only the rest is estimated (a take-all stratum).
 """
 
 import math
@@ -58,7 +61,7 @@ _SHOWN_BY_SAMPLE_YEAR = ("loss_h", "longest_outage_h")
 
 _FEWEST_PERIODS, _MOST_PERIODS = 3, 4
 _MOST_ROWS = 128
-_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 16, 96)
+_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 32, 64)
 """The share of a sample that the years which are not critical get, and its fewest sample years."""
 
 
@@ -137,22 +140,39 @@ class ProjectYears:
         """Simulate each distinct project year. Only the critical ones get all of a long sample."""
         if self._study.store_fades:
             plants = _faded_year_by_year(self._runner, designs, plants, sample)
-        distinct, places = plants.in_years(np.indices(plants.stages.shape)[0])
         part = self._thinned(sample, *_THINNING_OF_EVERY_YEAR)
-        if 2 * len(part) > len(sample):
-            [totals] = self._totals([(distinct, sample)], label)
-            return EveryYear(plants, totals, places)
+        if 4 * len(part) <= len(sample):
+            return self._every_year_thinned(plants, sample, len(part), label)
+        distinct, places = plants.in_every_year()
+        [totals] = self._totals([(distinct, sample)], label)
+        return EveryYear(plants, totals, places)
 
+    def _every_year_thinned(
+        self, plants: YearlyPlants, sample: range, part_years: int, label: str | None
+    ) -> EveryYear:
         years = critical_years(self._study, plants, self._with_easiest)
         critical, critical_places = plants.in_years(years)
-        of_part, of_critical = self._totals([(distinct, part), (critical, sample)], label)
-        most_alike = np.zeros(places.max() + 1, int)
-        most_alike[places] = np.take_along_axis(critical_places, nearest_year(plants, years), 0)
-        most_alike[np.take_along_axis(places, years, axis=0)] = critical_places
-        of_critical_years = {name: values[most_alike] for name, values in of_critical.items()}
-        return EveryYear(
-            plants, _extended_to_sample(of_part, of_critical_years, self._weather_years), places
-        )
+        [of_critical] = self._totals([(critical, sample)], label)
+        most_alike = np.take_along_axis(critical_places, nearest_year(plants, years), 0)
+        np.put_along_axis(most_alike, years, critical_places, axis=0)
+        each = [plants.of_design(row).in_every_year() for row in range(years.shape[1])]
+        columns = [
+            _usual_and_worst(loss_h, part_years, self._weather_years)
+            for loss_h in of_critical["loss_h"][critical_places].sum(axis=0)
+        ]
+        jobs = [(own, sample.start + some) for (own, _), some in zip(each, columns, strict=True)]
+
+        found, all_places, first_place = [], [], 0
+        for row, of_part in enumerate(self._totals(jobs, label)):
+            places = each[row][1][:, 0]
+            alike = np.zeros(places.max() + 1, int)
+            alike[places] = most_alike[:, row]
+            controls = {name: values[alike] for name, values in of_critical.items()}
+            found.append(_extended_to_sample(of_part, columns[row], controls, self._weather_years))
+            all_places.append(first_place + places)
+            first_place += len(alike)
+        totals = {name: np.concatenate([own[name] for own in found]) for name in found[0]}
+        return EveryYear(plants, totals, np.column_stack(all_places))
 
     def of_every_year(self, simulated: EveryYear) -> ProjectMoments:
         """Return the moments of designs that were simulated in every year."""
@@ -351,32 +371,52 @@ def _split_control_variate(
     return control, rest
 
 
-def _extended_to_sample(of_part: Totals, of_critical_years: Totals, weather_years: int) -> Totals:
-    """Return pseudo-values of totals over a whole sample, from its first part alone.
+def _usual_and_worst(loss_h: Floats, count: int, weather_years: int) -> Ints:
+    """Return the places of `count` usual sample years, and then of the `count` with most loss.
+
+    Both are whole weather records. The usual years are the first that are not among the worst.
+    """
+    by_record = loss_h[: len(loss_h) - len(loss_h) % weather_years].reshape(-1, weather_years)
+    worst, others = np.split((-by_record).argsort(axis=0, kind="stable"), [count // weather_years])
+    records = np.vstack([np.sort(others, axis=0)[: len(worst)], worst])
+    return (records * weather_years + np.arange(weather_years)).ravel()
+
+
+def _extended_to_sample(
+    of_part: Totals, columns: Ints, of_critical_years: Totals, weather_years: int
+) -> Totals:
+    """Return pseudo-values of totals over a whole sample, from a part of it alone.
 
     Their mean is the ratio estimate, and their scatter gives its standard error, as in two-phase
     sampling. The totals of a critical year are returned unchanged.
 
     Args:
-        of_part: Totals shaped [plant, sample year], over whole weather records.
+        of_part: Totals shaped [plant, sample year].
+        columns: Where those sample years lie in the whole sample, from `_usual_and_worst`.
         of_critical_years: The whole sample's totals of each plant's most similar critical year.
         weather_years: How many years a weather record has.
     """
+    usual, worst = np.split(columns, 2)
     found = {}
     for name, critical in of_critical_years.items():
         own, years = of_part[name], np.arange(critical.shape[1])
-        part = own.shape[1]
-        is_critical = (own == critical[:, :part]).all(axis=1, keepdims=True)
-        as_seen = np.where(is_critical, critical, own[:, years % part])
+        in_usual, in_worst = np.split(own, 2, axis=1)
+        is_critical = (own == critical[:, columns]).all(axis=1, keepdims=True)
+        as_seen = in_usual[:, years % len(usual)]
+        as_seen[:, columns] = own
+        as_seen = np.where(is_critical, critical, as_seen)
         if name.startswith(USUAL) or not np.isfinite(own).all():
             found[name] = as_seen
             continue
-        control = _control_variate(own.mean(axis=1), critical[:, :part].mean(axis=1), critical)
-        rest = own - control[:, :part]
-        usual_rest = rest.reshape(len(rest), -1, weather_years).mean(axis=1)
-        pseudo_values = usual_rest[:, years % weather_years]
-        pseudo_values[:, :part] += (rest - pseudo_values[:, :part]) * len(years) / part
-        found[name] = np.where(is_critical, critical, pseudo_values + control)
+        control = _control_variate(in_usual.mean(axis=1), critical[:, usual].mean(axis=1), critical)
+        rest = in_usual - control[:, usual]
+        mean_rest = rest.reshape(len(rest), -1, weather_years).mean(axis=1)
+        pseudo_values = mean_rest[:, years % weather_years]
+        stands_for = (len(years) - len(worst)) / len(usual)
+        pseudo_values[:, usual] += (rest - pseudo_values[:, usual]) * stands_for
+        pseudo_values += control
+        pseudo_values[:, worst] = in_worst
+        found[name] = np.where(is_critical, critical, pseudo_values)
         if name in _SHOWN_BY_SAMPLE_YEAR and USUAL + name not in of_part:
             found[USUAL + name] = as_seen
     return found

@@ -255,7 +255,7 @@ def test_part_of_a_long_sample_gives_each_year_without_bias_and_with_its_error(m
     found = []
     for seed in range(30):
         archive = searched(VILLAGE, changes, {"search.seed": seed}).archive
-        assert archive.sampler.engine.simulated_design_years == 2 * 20 + 80
+        assert archive.sampler.engine.simulated_design_years == 2 * (20 + 20) + 80
         years = outcome.project_years(Operation.of(archive, 0))
         found.append([(year["lole_h_per_year"], year["lole_h_per_year_se"]) for year in years])
         assert archive.value("lole_h_per_year")[0] == approx(np.mean(found[-1], axis=0)[0])

@@ -1,6 +1,5 @@
 """Judge a design by the other methods of reliability."""
 
-
 from sizing.errors import InputError
 from sizing.results.design import DesignEntry, Refusal
 from sizing.solvers.archive import Archive
