@@ -14,7 +14,7 @@ from itertools import islice
 from typing import Any, Self
 
 import joblib
-from joblib.parallel import ParallelBackendBase
+from joblib.parallel import ParallelBackendBase, ThreadingBackend
 
 from sizing.errors import InputError
 from sizing.version import __version__
@@ -92,7 +92,8 @@ class Workers:
         else:
             jobs = min(self.count, count)
         calls = (joblib.delayed(function)(shared, *task) for task in tasks)
-        backend, per_round = self._cluster or "threading", _TASKS_PER_ROUND_AND_WORKER * self.count
+        backend = self._cluster or _Threads(nesting_level=0)
+        per_round = _TASKS_PER_ROUND_AND_WORKER * self.count
         for _ in range(0, count, per_round):
             parallel = joblib.Parallel(jobs, backend, return_as="generator", batch_size=1)
             yield from _quietly_closed(parallel(islice(calls, per_round)))
@@ -123,6 +124,16 @@ class Workers:
     def is_cluster(self) -> bool:
         """Whether tasks go to a Dask cluster."""
         return bool(self._scheduler)
+
+
+class _Threads(ThreadingBackend):
+    """Waits for each result. joblib's default looks every 10 ms, which outlasts many tasks."""
+
+    supports_retrieve_callback = False
+    supports_return_generator = True
+
+    def retrieve_result(self, out: Any, timeout: float | None = None) -> Any:
+        return self.retrieve_result_callback(out.get(timeout))
 
 
 def _quietly_closed(results: Generator[Any, None, None]) -> Iterator[Any]:
