@@ -183,7 +183,8 @@ def _counts(program: Program, genset: Gensets, useful: Value) -> Iterator[Value]
         # These change only at an event, so most of each mix's cost is worked out only then.
         yield genset.held
         for count in range(1, genset.most_count() + 1):
-            yield clamp(count, genset.held, genset.ready)
+            with program.when(genset.ready >= count):  # Or it would repeat the last count.
+                yield clamp(count, genset.held, genset.ready)
         return
     tried = program.variable(genset.held)
     with program.loop() as go_on_while:

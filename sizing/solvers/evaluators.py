@@ -11,6 +11,7 @@ from sizing.weather import Weather
 
 _MOST_STEPS_OF_PEAK_IN_SINGLE = 200
 """A battery that holds the peak load for more steps than this needs double precision."""
+EFFORT_OF_CHANGING_YEARS = 4
 _ANALYTIC_EFFORT = 50
 """An analytic design-year takes about as long as this many chronological ones."""
 
@@ -69,3 +70,10 @@ def effort_per_year(site: Site) -> float:
     """Return the work of one design in one sample year, in hourly chronological design-years."""
     is_analytic = site.study.reliability.method != "chronological"
     return site.record.steps / HOURS_PER_YEAR * (_ANALYTIC_EFFORT if is_analytic else 1)
+
+
+def effort_per_sample_year(site: Site) -> float:
+    """Return roughly the same, counting the types of genset and the project years that differ."""
+    study = site.study
+    plants = EFFORT_OF_CHANGING_YEARS if study.changes_over_years else 1
+    return effort_per_year(site) * max(len(study.diesel), 1) * plants

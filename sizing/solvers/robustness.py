@@ -23,6 +23,7 @@ from sizing.objectives.estimates import ProjectMoments, estimate, worst_cases
 from sizing.objectives.limits import Bound, bounds
 from sizing.solvers import evaluators
 from sizing.solvers.archive import FAR, Archive, direction, distinct_in_order
+from sizing.solvers.evaluators import EFFORT_OF_CHANGING_YEARS
 from sizing.solvers.search import Search
 from sizing.solvers.variants import (
     Outcome,
@@ -50,7 +51,6 @@ _FEWEST_SIMULATED_OUTCOMES, _MOST_SIMULATED_OUTCOMES = 32, 128
 _YEARS_PER_OUTCOME, _YEARS_PER_PROBE = 64, 8
 _DESIGN_YEARS_FOR_OUTCOMES, _DESIGN_YEARS_FOR_PROBES = 8192, 16_384
 """Hourly, chronological design-years. The fewest outcomes and designs may take more."""
-_EFFORT_OF_CHANGING_YEARS = 4
 _SMALLEST_POOL, _LARGEST_POOL = 32, 4096
 _JOINT_PROBES = 8
 _PROBE_SHARE, _DRIVER_SHARE = 0.02, 0.1
@@ -122,7 +122,7 @@ class RobustnessAnalysis:
             return 0
         work = len(self.rows) * len(self._sample(self.search.archive, self.leader)) * self._effort
         if self._changes_over_years:  # So few designs and years have every project year simulated.
-            work *= self.search.archive.study.economics.project_years / _EFFORT_OF_CHANGING_YEARS
+            work *= self.search.archive.study.economics.project_years / EFFORT_OF_CHANGING_YEARS
         is_cheap = work * _MOST_SIMULATED_OUTCOMES <= _DESIGN_YEARS_FOR_OUTCOMES
         # A fading battery's years are simulated one after another, which is slow even for a few.
         is_sequential = any(study.store_fades for study in self._extremes)
@@ -211,7 +211,7 @@ class RobustnessAnalysis:
     def _effort(self) -> float:
         """What a design's sample year takes, in hourly chronological years."""
         effort = evaluators.effort_per_year(self.search.archive.site)
-        return effort * (_EFFORT_OF_CHANGING_YEARS if self._changes_over_years else 1)
+        return effort * (EFFORT_OF_CHANGING_YEARS if self._changes_over_years else 1)
 
     def _sample(self, archive: Archive, row: int, most_years: int = _YEARS_PER_OUTCOME) -> range:
         """Return the sample years of an outcome: the first whole records of the design's own."""

@@ -18,6 +18,7 @@ from sizing.objectives.limits import Bound
 from sizing.schema.metrics import METRICS
 from sizing.schema.search import MAX_SAMPLE_YEARS
 from sizing.solvers.archive import Archive, is_dominated, non_dominated
+from sizing.solvers.evaluators import effort_per_sample_year
 
 Goal = Literal["front", "rough front", "best"]
 
@@ -45,7 +46,8 @@ _DESIGN_YEARS_FOR_A_ROUGH_FRONT = 25_000
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
 _CROWD_DESIGN_YEARS = {"front": 250_000, "rough front": 10_000, "best": 10_000}
 _DESIGN_YEARS_OF_FIRST_ROUND = {"front": 8192, "rough front": 8192, "best": 1024}
-"""Many designs may be hidden behind a front, and few behind one design."""
+"""Many designs may be hidden behind a front, and few behind one design. These are hourly years of
+a plain plant: where designs take more work, a further round costs less than sampling too many."""
 FRONT_Z = 0.5
 """Standard errors by which a design may miss the front and still contend. It is small, because all
 designs meet the same failures, so their differences are more precise than their values."""
@@ -232,7 +234,8 @@ class StagedSampling:
         self._rounds[stage] += 1
         work_done = self._design_years[stage] % self._front_work
         affordable = (self._front_work - work_done) // years + _FEWEST_PLACES
-        at_first = max(_DESIGN_YEARS_OF_FIRST_ROUND[self.seeks] // years, 2)
+        effort = years * effort_per_sample_year(self.archive.site)
+        at_first = max(int(_DESIGN_YEARS_OF_FIRST_ROUND[self.seeks] / effort), 2)
         count = min(at_first * 2 ** (self._rounds[stage] - 1), affordable)
         if not self.archive.is_feasible().any():
             # The leader is only the nearest design, so it hides those that are next nearest.
