@@ -20,6 +20,8 @@ from sizing.weather import LOAD_FACTOR, PEAK_FACTOR
 HEAT_FACTOR = "heat.factor"
 HEALTH = ".health"
 """After a component's name: its output or capacity, relative to a new one."""
+CYCLES = ".cycles"
+"""After a store's name: its cycles in the middle year of the construction stage."""
 
 _LOAD_STEP = 1.08
 """A load that changes by more than this factor from one year to the next may have a step."""

@@ -39,6 +39,7 @@ from sizing.objectives.timeline import BatteryFade
 from sizing.schema.metrics import METRICS
 from sizing.solvers import evaluators
 from sizing.solvers.plants import (
+    CYCLES,
     HEALTH,
     YearlyPlants,
     critical_years,
@@ -183,7 +184,7 @@ class ProjectYears:
     def of_periods(self, designs: Designs, plants: YearlyPlants, sample: range) -> ProjectMoments:
         """Return moments from one plant for each representative period, and the critical years."""
         if self._study.store_fades:
-            plants = _faded_at_even_pace(self._runner, designs, plants, sample)
+            plants = _faded(self._study, designs, plants, _lives_at_even_pace(self._study, plants))
         thinned = self._thinned(sample, *_THINNING_OF_PERIODS)
         samples = self._samples_of_periods(thinned)
         period_of = representative_periods(plants, len(samples))
@@ -290,17 +291,17 @@ def _faded_year_by_year(
     """Return the plants with their health, letting each year's cycles set that of the next.
 
     A few designs take nearly as long for one year as for all. So all years are first simulated at
-    once, as if age alone wore the battery, and then again those whose health proves different.
+    once, as if all had the usual cycles, and then again those whose health proves different.
     """
     study, weather_years = runner.site.study, len(runner.site.year_labels)
     pilot = sample[: max(_YEARS_FOR_CYCLES // weather_years, 1) * weather_years]
     [name] = study.stores()
     tolerance = _HEALTH_TOLERANCE if evaluators.is_random(runner.site) else 0
-    lives: Floats = np.zeros(plants.stages.shape)
+    lives = _lives_at_even_pace(study, plants)
     simulated_at = np.full(lives.shape, np.inf)
     while True:
-        healths = _healths(study, designs, lives)
-        plants = plants.with_entries({name + HEALTH: healths})
+        plants = _faded(study, designs, plants, lives)
+        healths = plants.entries[name + HEALTH]
         is_due = abs(healths - simulated_at) > tolerance
         if not is_due.any():
             return plants
@@ -310,27 +311,20 @@ def _faded_year_by_year(
         lives[is_due], simulated_at[is_due] = _lives_by_cycles(runner, due, pilot), healths[is_due]
 
 
-def _faded_at_even_pace(
-    runner: JobRunner, designs: Designs, plants: YearlyPlants, sample: range
-) -> YearlyPlants:
-    """Return the plants with their health, letting each stage's middle year set its cycles."""
-    study, weather_years = runner.site.study, len(runner.site.year_labels)
-    typical, places = plants.in_years(plants.middle_years(len(study.phase)))
-    has_several_records = len(sample) > weather_years
-    pilot = sample[: weather_years if has_several_records else 1]
-    by_stage = _lives_by_cycles(runner, typical, pilot)[places]
-    [name] = study.stores()
-    lives = np.take_along_axis(by_stage, plants.stages, axis=0)
-    return plants.with_entries({name + HEALTH: _healths(study, designs, lives)})
+def _lives_at_even_pace(study: Study, plants: YearlyPlants) -> Floats:
+    """Return the share of its life that the battery uses a year, by its stage's usual cycles."""
+    [(name, store)] = study.stores().items()
+    return plants.entries[name + CYCLES] / store.life_cycles
 
 
-def _healths(study: Study, designs: Designs, lives_by_cycles: Floats) -> Floats:
-    """Return the battery's health, given the share of its life that each year's cycles use."""
+def _faded(study: Study, designs: Designs, plants: YearlyPlants, lives: Floats) -> YearlyPlants:
+    """Return the plants with the battery's health, given the life that each year's cycles use."""
     fade, healths = BatteryFade(study, designs), []
-    for lives in lives_by_cycles:
+    for of_year in lives:
         healths.append(fade.health())
-        fade.pass_year(lives)
-    return np.array(healths)
+        fade.pass_year(of_year)
+    [name] = study.stores()
+    return plants.with_entries({name + HEALTH: np.array(healths)})
 
 
 def _lives_by_cycles(runner: JobRunner, plants: Designs, sample: range) -> Floats:

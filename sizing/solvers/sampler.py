@@ -1,6 +1,7 @@
 """Find the moments of designs on a sample of years: from the cache, or by simulation.
 
-Under least-cost dispatch, each design's controller is tuned once, before its first simulation.
+Before a design's first simulation, its least-cost controller is tuned, and the cycles of a fading
+store are counted. Both are done once.
 """
 
 import math
@@ -16,11 +17,13 @@ from sizing.objectives.estimates import ProjectMoments
 from sizing.site import Site
 from sizing.solvers import evaluators
 from sizing.solvers.cache import fingerprint
-from sizing.solvers.plants import YearlyPlants
+from sizing.solvers.plants import CYCLES, YearlyPlants
 from sizing.solvers.project_years import EveryYear, ProjectYears
 from sizing.solvers.space import Space
 from sizing.solvers.tasks import LANES_PER_BATCH, Engine, Job, JobRunner
 from sizing.solvers.workers import Workers
+from sizing.study.study import Study
+from sizing.weather import spliced_year
 
 _MOST_DESIGNS_PER_TASK, _FEWEST_DESIGNS_PER_TASK = 512, 32
 
@@ -30,11 +33,14 @@ _REMEMBERED_DESIGNS = 3
 
 
 class Controllers:
-    """The tuned settings of least-cost dispatch, for each design and construction stage."""
+    """How each design is run in each construction stage.
+
+    That is the settings of least-cost dispatch, and the yearly cycles of a store that may fade.
+    """
 
     def __init__(self, site: Site, space: Space) -> None:
         self._site, self._space = site, space
-        self._is_tuned = "least-cost" in site.study.dispatch.strategies
+        self._is_tuned = "least-cost" in site.study.dispatch.strategies or _may_fade(site.study)
         self._ids: Ints = np.zeros(0, int)
         self._settings: dict[str, Floats] = {}
 
@@ -122,6 +128,7 @@ class Sampler:
             if known is not None and len(known.means):
                 yield first + np.flatnonzero(is_known[part]), known
         unknown = np.flatnonzero(~is_known)
+        unknown = unknown[_quickest_order(self.site, self.space, ids[unknown])]
         self.controllers.tune(ids[unknown], self.engine)
         if self.site.study.changes_over_years:
             batches = self._of_changing_years(ids[unknown], sample, label, every_year)
@@ -212,6 +219,22 @@ class Sampler:
             self.engine.report(label, batch.stop * len(sample), len(ids) * len(sample))
 
 
+def _quickest_order(site: Site, space: Space, ids: Ints) -> Ints:
+    """Return the order in which to simulate designs. It has no bearing on any result.
+
+    A block of the kernel works out the frequency if any of its lanes needs that. One with a large
+    store seldom does, so such designs go together.
+    """
+    if not site.study.stability.disturbs_frequency or len(ids) <= LANES:
+        return np.arange(len(ids))
+    return fleet.store_kwh(site.study, space.designs(ids)).argsort(kind="stable")
+
+
+def _may_fade(study: Study) -> bool:
+    uncertain = [f"{name}.end_of_life_fraction" in study.uncertainty for name in study.stores()]
+    return study.store_fades or any(uncertain)
+
+
 def _tuned(site: Site, designs: Designs) -> dict[str, Floats]:
     """Return settings [stage, design], tuned for what stands in each stage's middle year."""
     study = site.study
@@ -221,6 +244,11 @@ def _tuned(site: Site, designs: Designs) -> dict[str, Floats]:
         yearly = YearlyPlants.of(site, designs)
         plants, places = yearly.in_years(yearly.middle_years(len(study.phase)))
     found = tuning.controller_settings(study, plants, site.record)
+    if _may_fade(study):
+        totals = evaluators.chronological_totals(site, plants | found, spliced_year(site.record))
+        means = {name: values[:, 0] for name, values in totals.items()}
+        for name, store in study.stores().items():
+            found[name + CYCLES] = store.cycles(name, plants, means)
     return {path: np.asarray(values, float)[places] for path, values in found.items()}
 
 

@@ -15,6 +15,7 @@ from sizing.arrays import Designs, Floats
 from sizing.dispatch.calendar import SEASONS
 from sizing.dispatch.charge_schedule import charge_schedule
 from sizing.dispatch.marginal_costs import (
+    PREFIX,
     ControllerSettings,
     charge_values,
     genset_prices,
@@ -93,7 +94,8 @@ def _duties(operation: Operation, hourly: pd.DataFrame, sample_year: int) -> dic
 def controllers(operation: Operation) -> list[SetPoints]:
     """Return the least-cost controller's settings for each period, if the design has any."""
     archive, plants = operation.archive, operation.years.plants
-    paths = list(archive.sampler.controllers.settings(archive.ids[[operation.row]]))
+    settings = archive.sampler.controllers.settings(archive.ids[[operation.row]])
+    paths = [path for path in settings if path.startswith(PREFIX)]
     if not (paths and fleet.follows_least_cost(operation.design)[0]):
         return []
     _, starts = np.unique(plants.stages[:, 0], return_index=True)
