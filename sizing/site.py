@@ -79,14 +79,16 @@ class Site:
         """Return the site under other values of keys that do not bear on how its files are read."""
         return replace(self, study=with_values(self.study, values))
 
-    def weather(self, sample_years: Ints) -> Weather:
-        """Return all the series, scaled and at the study's step."""
+    def weather(self, sample_years: Ints, real: type = np.float64) -> Weather:
+        """Return all the series, scaled and at the study's step. Drawn ones may be `real`."""
         if self.is_random:
-            return self._build(sample_years)
+            return self._build(sample_years, real)
         used, rows = np.unique(sample_years % len(self.year_labels), return_inverse=True)
         return self.record.mapped(lambda series: series[used], sample_years, rows)
 
-    def demands_kw(self, sample_years: Ints, steps: int) -> dict[str, Floats]:
+    def demands_kw(
+        self, sample_years: Ints, steps: int, real: type = np.float64
+    ) -> dict[str, Floats]:
         """Return what the plant must give for [load] and each class of customers, before growth."""
         load, found = self.study.load, {}
         if load.has_source:
@@ -95,7 +97,7 @@ class Site:
         for name, class_kw in self.classes_kw.items():
             found[name] = _rows(class_kw, sample_years)
         delivered = 1 - load.network_loss_fraction
-        return {name: resample(kw / delivered, steps) for name, kw in found.items()}
+        return {name: resample(kw / delivered, steps, real) for name, kw in found.items()}
 
     @cached_property
     def load_factors(self) -> dict[str, Floats]:
@@ -198,7 +200,7 @@ class Site:
             known(air.relative_humidity, measured.relative_humidity, 0.0),
         )
 
-    def _build(self, sample_years: Ints) -> Weather:
+    def _build(self, sample_years: Ints, real: type = np.float64) -> Weather:
         study, measured = self.study, self.measured
         steps = steps_per_year(study.dispatch.step_minutes)
         # What is not drawn repeats with the record, and what nothing uses need not be drawn.
@@ -210,7 +212,7 @@ class Site:
             return sample_years if table and table.is_random and is_used else of_record
 
         def in_each_year(values: Floats) -> Floats:
-            own, shape = resample(values, steps), (len(sample_years), steps)
+            own, shape = resample(values, steps, real), (len(sample_years), steps)
             return own if own.shape == shape else np.broadcast_to(own, shape)
 
         turbines = [f"turbine.{name}" for name in study.turbine]
@@ -229,7 +231,7 @@ class Site:
             series["weekday"] = _rows(measured.weekdays.astype(float), of_record)
         for name, table in study.resources().items():
             series[name] = _rows(table.by_year(measured.series.get(name)), of_record)
-        demands_kw = self.demands_kw(years_of(study.load), steps)
+        demands_kw = self.demands_kw(years_of(study.load), steps, real)
         return Weather(
             sample_years=sample_years,
             rows=np.arange(len(sample_years)),

@@ -76,15 +76,15 @@ def spliced_year(record: Weather) -> Weather:
     return record.mapped(lambda series: series[rows, steps][None], first, first)
 
 
-def resample(series: Floats, steps: int) -> Floats:
+def resample(series: Floats, steps: int, real: type = np.float64) -> Floats:
     """Average or repeat [year, step] onto another step, keeping the energy of every stretch."""
     given = series.shape[1]
     if given == steps:
-        return np.asarray(series, float)
+        return np.asarray(series, real)
     if given % steps == 0:
         return series.reshape(len(series), steps, -1).mean(axis=2)
     if steps % given == 0:
-        return np.repeat(series, steps // given, axis=1)
+        return np.repeat(np.asarray(series, real), steps // given, axis=1)
     edges, wanted = np.linspace(0, 1, given + 1), np.linspace(0, 1, steps + 1)
     running_sums = [np.interp(wanted, edges, np.append(0, year.cumsum())) for year in series]
     return np.diff(running_sums, axis=1) * steps / given

@@ -276,7 +276,7 @@ class Simulation:
         study, weather = self.study, self.weather
         load_kwh = np.zeros(self._shape)
         for factor, term_kw in weather.load_terms_kw.items():
-            term_kwh = term_kw.sum(axis=1)[weather.rows] * study.dispatch.step_h
+            term_kwh = term_kw.sum(axis=1, dtype=float)[weather.rows] * study.dispatch.step_h
             load_kwh += term_kwh[:, None] * self.designs.get(factor, 1.0)
         flexible_kw = study.flexible_load.drain_kw if study.flexible_load else 0.0
         flexible_kwh = flexible_kw * weather.steps * study.dispatch.step_h

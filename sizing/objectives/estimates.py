@@ -17,7 +17,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from sizing.arrays import HOURS_PER_YEAR, Designs, Floats, Ints, Totals
-from sizing.models.fleet import design_count, failure_rates, installed
+from sizing.models.fleet import design_count, failure_rates, installed, select
 from sizing.models.rare_outages import greatest_weights
 from sizing.objectives.limits import Bound
 from sizing.objectives.metrics import compute_metrics, yearly_metrics
@@ -189,6 +189,20 @@ def worst_cases(
     study: Study, designs: Designs, moments: ProjectMoments, bounds: list[Bound]
 ) -> list[WorstCase]:
     """Return the worst case of each bound. Of equal cases, the earliest is taken."""
+    count, cases, rows, _ = moments.case_spreads.shape
+    at_once = max(_NUMBERS_AT_ONCE // (cases * (1 + rows)), 1)
+    parts = [slice(first, first + at_once) for first in range(0, count, at_once)]
+    found = [
+        _worst_cases(study, select(designs, own), moments.select(own), bounds) for own in parts
+    ]
+    return [
+        WorstCase(*map(np.concatenate, zip(*own, strict=True))) for own in zip(*found, strict=True)
+    ]
+
+
+def _worst_cases(
+    study: Study, designs: Designs, moments: ProjectMoments, bounds: list[Bound]
+) -> list[WorstCase]:
     shape = count, cases = moments.case_years.shape
     repeated = {path: np.repeat(sizes, cases) for path, sizes in designs.items()}
     plant = standing(study, repeated, moments.case_years.ravel())

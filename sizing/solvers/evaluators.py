@@ -27,7 +27,8 @@ def evaluate(
         from sizing.solvers.analytic import analytic_totals  # It loads numba.
 
         return analytic_totals(site, designs, sample_years)
-    return chronological_totals(site, designs, site.weather(sample_years), is_wanted)
+    weather = site.weather(sample_years, precision(site))
+    return chronological_totals(site, designs, weather, is_wanted)
 
 
 def chronological_totals(
@@ -45,7 +46,7 @@ def chronological_totals(
 
 def simulation(site: Site, designs: Designs, sample_years: Ints, real: type) -> Simulation:
     """Return the chronological simulation of the plants, in years without a rare outage."""
-    weather = usual_years(site.study, site.weather(sample_years))
+    weather = usual_years(site.study, site.weather(sample_years, real))
     return Simulation(site.study, designs, weather, site.record, real)
 
 

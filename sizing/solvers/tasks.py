@@ -27,7 +27,7 @@ _HOURLY_LANES_PER_TASK = 8192
 _LONGER_FOR_REPEATS = 4
 _LANES_OF_A_SMALL_JOB = 1024
 """Starting a task takes about as long as simulating this many lanes, so small jobs are joined."""
-_DRAWN_HOURLY_YEARS_PER_TASK = 256
+_DRAWN_HOURLY_YEARS_PER_TASK = 192
 _EVENTS_PER_TASK = 150_000
 
 
