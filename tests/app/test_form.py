@@ -3,7 +3,8 @@
 import pytest
 from pydantic import Field
 
-from sizing.app.form import _FIRST, fields_of, form, label_and_unit
+from sizing.app.form import _FIRST, fields_of, form
+from sizing.app.labels import label_and_unit
 from sizing.schema.base import Section, key
 from sizing.study.study import Study
 
