@@ -160,8 +160,8 @@ def main(folder: Path, address: str, names: list[str]) -> None:
     app.get(address)
     for weather in (SAND_POINT, GREENSBORO):
         (folder / Path(weather).name).write_bytes(Path(weather).read_bytes())
-    print("| Feature | Study | Command, s | Python, s | App, s | Slider, ms | Peak MB |")
-    print("|---|---|--:|--:|--:|--:|--:|")
+    print("| Feature | Study | Command, s | Python, s | App, s | Slider, ms |")
+    print("|---|---|--:|--:|--:|--:|")
     for base in (small, large):
         for name, keys in features(base()).items():
             if names and name not in names:
@@ -171,8 +171,7 @@ def main(folder: Path, address: str, names: list[str]) -> None:
             command = timed_run(str(study), repeats=2)
             times_s = command.seconds, in_python_s(study), in_app_s(app, study)
             cells = [name, base.__name__, *(f"{seconds:.1f}" for seconds in times_s)]
-            cells += [f"{slider_ms(app):.0f}", f"{command.peak_mb:.0f}"]
-            print(f"| {' | '.join(cells)} |", flush=True)
+            print(f"| {' | '.join(cells)} | {slider_ms(app):.0f} |", flush=True)
 
 
 if __name__ == "__main__":

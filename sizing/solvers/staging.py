@@ -44,7 +44,8 @@ _DESIGN_YEARS_FOR_THE_FRONT = 4_000_000
 _DESIGN_YEARS_FOR_A_ROUGH_FRONT = 25_000
 """In place of both, where the front is only that of the designs which a search happened to try."""
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
-_CROWD_DESIGN_YEARS = {"front": 250_000, "rough front": 10_000, "best": 10_000}
+_DESIGN_YEARS_OF_A_CROWD = 10_000
+"""Where one best design is sought, close calls are decided once they have taken so much work."""
 _DESIGN_YEARS_OF_FIRST_ROUND = {"front": 8192, "rough front": 8192, "best": 1024}
 """Many designs may be hidden behind a front, and few behind one design. These are hourly years of
 a plain plant: where designs take more work, a further round costs less than sampling too many."""
@@ -167,7 +168,8 @@ class StagedSampling:
         """Whether to decide close calls now. One that passes saves confirming those behind it."""
         has_looks = self.second_looks < _SECOND_LOOKS - 1  # One is kept for the end.
         work = int(self.archive.is_doubtful.sum()) * self.confirming_years
-        return has_looks and work > _CROWD_DESIGN_YEARS[self.seeks]
+        most_work = self._stage_work if self.seeks == "front" else _DESIGN_YEARS_OF_A_CROWD
+        return has_looks and work > most_work
 
     def _front(self, is_rival: Bools) -> tuple[Ints, Floats]:
         """Return the front that these designs make, as it stands: its rows and its points."""
