@@ -28,7 +28,7 @@ _RIVALS_DESIGN_YEARS, _RIVALS_SHARE = 100_000, 0.25
 """The budget for rivals: design-years, plus a share of the search's own. After it, the leading
 rivals are confirmed once, and no more are sought."""
 _RIVALS_IN_A_ROUGH_FRONT = 25_000
-"""The budget after a genetic search for one objective, whose runners-up are thousands of ties."""
+"""The budget where a search for one objective tried only some designs: many are near-ties."""
 _SIFTING_STAGES = 3
 _GROWTH = 4
 """Each round sifts this many times the designs of the last, so that a crowd takes few rounds."""

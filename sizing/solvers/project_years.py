@@ -62,8 +62,10 @@ _SHOWN_BY_SAMPLE_YEAR = ("loss_h", "longest_outage_h")
 
 _FEWEST_PERIODS, _MOST_PERIODS = 3, 4
 _MOST_ROWS = 128
-_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 32, 64)
+_THINNING_OF_PERIODS, _THINNING_OF_EVERY_YEAR = (1 / 4, 8), (1 / 8, 64)
 """The share of a sample that the years which are not critical get, and its fewest sample years."""
+_AFFORDABLE_EFFORT = 800
+"""Where every year is simulated, a plant that is quick to simulate gets more than those fewest."""
 
 
 class EveryYear(NamedTuple):
@@ -141,7 +143,9 @@ class ProjectYears:
         """Simulate each distinct project year. Only the critical ones get all of a long sample."""
         if self._study.store_fades:
             plants = _faded_year_by_year(self._runner, designs, plants, sample)
-        part = self._thinned(sample, *_THINNING_OF_EVERY_YEAR)
+        share, fewest_years = _THINNING_OF_EVERY_YEAR
+        affordable = _AFFORDABLE_EFFORT / evaluators.effort_per_sample_year(self._runner.site)
+        part = self._thinned(sample, share, max(fewest_years, affordable))
         if 4 * len(part) <= len(sample):
             return self._every_year_thinned(plants, sample, len(part), label)
         distinct, places = plants.in_every_year()
@@ -217,7 +221,7 @@ class ProjectYears:
     def _summary(self, totals: Totals) -> Moments:
         return summarise(totals, self._weather_years, self._is_random)
 
-    def _thinned(self, sample: range, share: float, fewest_years: int) -> range:
+    def _thinned(self, sample: range, share: float, fewest_years: float) -> range:
         """Return the first part of a sample. Costs need far fewer years than rare losses do."""
         if not (self._may_thin and self._is_random):
             return sample
@@ -432,6 +436,7 @@ def _folded(deviations: Floats) -> Floats:
     years = deviations.shape[1]
     if years <= _MOST_ROWS:
         return deviations
-    edges = np.linspace(0, years, _MOST_ROWS, endpoint=False).astype(int)
+    # Each batch takes years from all over the sample, since a few may hold most of the error.
+    batches = [deviations[:, first::_MOST_ROWS].sum(axis=1) for first in range(_MOST_ROWS)]
     lost_by_centring = (1 - 1 / _MOST_ROWS) / (1 - 1 / years)
-    return np.add.reduceat(deviations, edges, axis=1) / np.sqrt(lost_by_centring)
+    return np.stack(batches, axis=1) / np.sqrt(lost_by_centring)

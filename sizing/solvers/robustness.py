@@ -25,6 +25,7 @@ from sizing.solvers import evaluators
 from sizing.solvers.archive import FAR, Archive, direction, distinct_in_order
 from sizing.solvers.evaluators import EFFORT_OF_CHANGING_YEARS
 from sizing.solvers.search import Search
+from sizing.solvers.staging import whole_records
 from sizing.solvers.variants import (
     Outcome,
     Trial,
@@ -48,7 +49,7 @@ _CHANCE_TOLERANCE = 0.01
 
 _PRICED_OUTCOMES = 256
 _FEWEST_SIMULATED_OUTCOMES, _MOST_SIMULATED_OUTCOMES = 32, 128
-_YEARS_PER_OUTCOME, _YEARS_PER_PROBE = 64, 8
+_YEARS_PER_OUTCOME, _YEARS_PER_PROBE, _YEARS_OF_LEVELS = 64, 8, 1600
 _DESIGN_YEARS_FOR_OUTCOMES, _DESIGN_YEARS_FOR_PROBES = 8192, 16_384
 """Hourly, chronological design-years. The fewest outcomes and designs may take more."""
 _SMALLEST_POOL, _LARGEST_POOL = 32, 4096
@@ -170,7 +171,7 @@ class RobustnessAnalysis:
     def judged(self) -> tuple[Appraisal, Appraisal]:
         """Appraise the contenders in the outcomes, and in the one-at-a-time sensitivity."""
         archive, count = self.search.archive, len(self.outcomes)
-        levels = _levels_on(archive, self.rows, archive.sample(self.leader))
+        levels = _levels_beside_first(archive, self.rows)
         outcomes, sample = [*self.outcomes, *self.one_at_a_time], self._sample(archive, self.leader)
         found = _appraise(archive, self.rows, levels, outcomes, self.simulated_paths, sample)
         return found.of_outcomes(slice(count)), found.of_outcomes(slice(count, None))
@@ -314,7 +315,7 @@ def _appraise(
         study = varied(archive.study, outcome)
         figures.append(_figures(archive, study, designs, moments[own_physics]).values)
         limits.append(_bounds(archive, study))
-    names = [*_metrics(archive), *(bound.metric for bound in archive.bounds)]
+    names = _figure_names(archive)
     lcoe, npc, objective, *limited = (
         levelled(name, own[1:], own[0], level)
         for name, own, level in zip(names, np.swapaxes(figures, 0, 1), levels.values, strict=True)
@@ -334,16 +335,29 @@ def _known_levels(archive: Archive, rows: Ints) -> Levels:
     return Levels(*np.array(pairs).swapaxes(0, 1))
 
 
-def _levels_on(archive: Archive, rows: Ints, sample: range) -> Levels:
-    """Return levels that rest on a sample as long as this one. The archive is left as it is."""
-    levels = _known_levels(archive, rows)
+def _levels_beside_first(archive: Archive, rows: Ints) -> Levels:
+    """Return levels that compare with the first design's. The archive is left as it is.
+
+    Designs with a shorter sample get the start of the first one's, which is their control variate.
+    """
+    levels, sample = _known_levels(archive, rows), archive.sample(rows[0])
     short = np.flatnonzero(archive.years[rows] < len(sample))
-    ids = archive.ids[rows[short]]
+    if not len(short):
+        return levels
+    ids, sample = archive.ids[rows[[0, *short]]], sample[: whole_records(archive, _YEARS_OF_LEVELS)]
     every_year = not archive.study.changes_over_years
+    values, errors = np.empty((2, len(levels.values), len(ids)))
     for places, moments in archive.sampler.moments(ids, sample, "Confirming rivals", every_year):
-        found = _figures(archive, archive.study, archive.space.designs(ids[places]), moments)
-        levels.values[:, short[places]], levels.errors[:, short[places]] = found
+        designs = archive.space.designs(ids[places])
+        values[:, places], errors[:, places] = _figures(archive, archive.study, designs, moments)
+    for name, own, level in zip(_figure_names(archive), values, levels.values, strict=True):
+        level[short] = levelled(name, own[1:], own[:1], level[:1])
+    levels.errors[:, short] = errors[:, 1:]
     return levels
+
+
+def _figure_names(archive: Archive) -> list[str]:
+    return [*_metrics(archive), *(bound.metric for bound in archive.bounds)]
 
 
 def _metrics(archive: Archive) -> tuple[str, str, str]:

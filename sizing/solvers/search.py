@@ -210,7 +210,7 @@ class Search:
         if not self.seeks_front:
             return "best"
         has_one_objective = len(self.archive.study.search.objectives) == 1
-        return "rough front" if has_one_objective and self.method == "genetic" else "front"
+        return "rough front" if has_one_objective and self.method != "enumerate" else "front"
 
     def _finds_new_designs(self, trials: Trials, most_designs: int | None) -> bool:
         if self.bounding:

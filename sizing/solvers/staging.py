@@ -44,6 +44,8 @@ _DESIGN_YEARS_FOR_THE_FRONT = 4_000_000
 _DESIGN_YEARS_FOR_A_ROUGH_FRONT = 25_000
 """In place of both, where the front is only that of the designs which a search happened to try."""
 _DESIGN_YEARS_PER_SECOND_LOOK = 60_000
+_LEAST_GAIN_PER_YEAR = 5e-7
+"""A look of 1,600 years must promise 0.08 % of the first objective, and one of 20,000 years 1 %."""
 _DESIGN_YEARS_OF_A_CROWD = 10_000
 """Where one best design is sought, close calls are decided once they have taken so much work."""
 _DESIGN_YEARS_OF_FIRST_ROUND = {"front": 8192, "rough front": 8192, "best": 1024}
@@ -263,18 +265,21 @@ class StagedSampling:
     def _look_again(self, front: Ints) -> bool:
         """Give more years to close calls that would beat the best. Return whether any got them.
 
-        A search for one best design leaves those that would gain less than its standard error.
+        Unless it seeks a whole front, a search that has a feasible design skips no size of sample,
+        and leaves the close calls that would gain too little for so many years.
         """
         archive = self.archive
         wanted = self.confirming_years * 4 ** (self.second_looks + 1)
         years = min(wanted, archive.study.reliability.max_years)
         best = int(front[0]) if archive.is_feasible(front[:1]).any() else None
         rows = close_calls(archive, best)
-        places = max(min(_DESIGN_YEARS_PER_SECOND_LOOK, self._stage_work) // max(years, 1), 3)
         rows = rows[archive.years[rows] < years]
         if best is not None and self.seeks != "front":
-            gains = archive.first_objective(front[:1]) - archive.first_objective(rows)
-            rows = rows[gains > archive.error(archive.front_metrics[0])[best]]
+            years = min(years, 4 * int(archive.years[rows].max(initial=0)))
+            [to_beat] = archive.first_objective(front[:1])
+            least_gain = _LEAST_GAIN_PER_YEAR * years * abs(to_beat)
+            rows = rows[archive.first_objective(rows) < to_beat - least_gain]
+        places = max(min(_DESIGN_YEARS_PER_SECOND_LOOK, self._stage_work) // max(years, 1), 3)
         if self.second_looks == _SECOND_LOOKS or not len(rows):
             return False
         excess = np.max([archive.excess(bound, rows) for bound in archive.held_bounds], axis=0)

@@ -243,6 +243,7 @@ def test_a_made_up_component_is_searched_and_priced():
 def test_part_of_a_long_sample_gives_each_year_without_bias_and_with_its_error(monkeypatch):
     """The load needs one of three gensets in year 1, and two in year 2, the critical year."""
     monkeypatch.setattr(project_years, "_THINNING_OF_EVERY_YEAR", (1 / 4, 20))
+    monkeypatch.setattr(project_years, "_AFFORDABLE_EFFORT", 0)
     changes = FAILING | {
         "diesel.big.count": 3,
         "diesel.big.mttf_h": 80,
