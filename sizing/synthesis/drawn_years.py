@@ -11,8 +11,8 @@ import numpy as np
 
 from sizing.arrays import Floats, Ints
 
-_MOST_BYTES = 160_000_000
-"""Some 4,500 hourly series. The first are kept, since every later sample begins with them."""
+_MOST_BYTES = 260_000_000
+"""Some 7,400 hourly series. The first are kept, since every later sample begins with them."""
 
 
 class DrawnYears:
