@@ -74,7 +74,7 @@ FAULTS = {
         Fault("A foreseen cut counts as a risk", 'where(self._is_charged_for_cuts, plant.units["grid"].out(), 0)', "0"),
         Fault("Held-back power has no cost", "where(rated_kw > 0, 0, step.held_back_kw)", "0"),
         Fault("The first hour holds in a surplus", "(step.net_kw > 0) & ", ""),
-        Fault("An hour's price is halved", "prices[genset.name].per_hour)", "prices[genset.name].per_hour / 2)"),
+        Fault("An hour's price is halved", "count * prices.per_hour", "count * prices.per_hour / 2"),
         Fault("All types have one fuel price", "for genset, _ in mix}) == 1", "for genset, _ in mix}) > 0"),
         Fault("The price ignores the top loading", "most_kw = clamp(step.need_kw,", "_ = clamp(step.need_kw,"),
         Fault("Imports are free", "import_kw * self._grid_price", "0"),

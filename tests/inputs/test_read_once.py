@@ -34,6 +34,11 @@ def test_a_price_or_growth_reads_nothing_again(load_kw):
     assert load_kw({"grid.price_per_kwh": 0.3, "load.growth_per_year": 0.02}) == (50, 1)
 
 
+def test_another_scale_of_the_load_reads_nothing_again(load_kw):
+    assert load_kw() == (50, 1)
+    assert load_kw({"load.scale": 1.5}) == (75, 1)
+
+
 def test_another_unit_is_read_again(load_kw):
     assert load_kw() == (50, 1)
     assert load_kw({"load.unit": "MW"}) == (50_000, 2)

@@ -7,6 +7,7 @@ from plants import FAILING, ISLAND, ISLAND_SIZES, LINEAR_TURBINE, VILLAGE, study
 from pytest import approx
 from year_by_year import SUNNY, searched
 
+import sizing
 from sizing.components.base import SizeKey
 from sizing.components.equipment import RenewableSource
 from sizing.dispatch import tuning
@@ -265,3 +266,27 @@ def test_part_of_a_long_sample_gives_each_year_without_bias_and_with_its_error(m
     ):
         assert values.mean() == approx(8760 * share, abs=3 * errors.mean() / 30**0.5)
         assert errors.mean() == approx(values.std(ddof=1), rel=0.35)
+
+
+@pytest.mark.parametrize("weather_years", [1, 3])
+def test_the_worst_sample_years_keep_a_rare_loss_as_exact_as_the_whole_sample(weather_years):
+    """One year in 20 has a long outage, of which the easier project year feels a random share."""
+    random, found = np.random.default_rng(0), []
+    for _ in range(300):
+        critical_h = random.exponential(50, 600) * (random.random(600) < 0.05) + random.random(600)
+        easy_h = critical_h * random.random(600)
+        columns = project_years._usual_and_worst(critical_h, 60, weather_years)
+        extended = project_years._extended_to_sample(
+            {"loss_h": easy_h[None, columns]}, columns, {"loss_h": critical_h[None]}, weather_years
+        )
+        found.append((extended["loss_h"].mean(), easy_h.mean()))
+    estimated, whole = np.transpose(found)
+    assert estimated.mean() == approx(0.5 * (50 * 0.05 + 0.5), abs=3 * whole.std() / 300**0.5)
+    assert (estimated - whole).std() < 0.1 * whole.std()
+
+
+def test_a_battery_may_fade_in_an_uncertain_outcome_alone():
+    uncertain = {"battery.end_of_life_fraction": {"low": 0.5, "high": 1}}
+    changes = {"battery.end_of_life_fraction": 1, "uncertainty": uncertain}
+    result = sizing.simulate(study(SUNNY, changes))
+    assert result.summary["risk"]["lcoe_per_kwh"]["p10"] > result.best.metrics["lcoe_per_kwh"]

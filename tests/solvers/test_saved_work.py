@@ -108,6 +108,37 @@ def test_a_year_is_drawn_once():
     assert asked == [4, 1, 7]
 
 
+DRAWN = {
+    "wind": {"mean_m_s": 7, "height_m": 10},
+    "turbine.small": {"model": "nps-100c-24", "count": 2, "capital_cost_per_kw": 4000},
+}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"turbine.small.loss_fraction": 0.2},
+        {"turbine.small.hub_height_m": 60},
+        {"wind.scale": 1.1},
+        {"wind.shear_exponent": 0.3},
+        {"air": {"altitude_m": 2000}},
+        {"search.seed": 5},
+    ],
+)
+def test_a_variant_does_not_take_the_turbine_output_that_was_drawn_for_another(change):
+    site, years = build_site(study(VILLAGE, DRAWN)), np.arange(3)
+    own_kw = site.weather(years)["turbine.small"]
+    varied_kw = site.with_values(change).weather(years)["turbine.small"]
+    afresh_kw = build_site(study(VILLAGE, DRAWN, change)).weather(years)["turbine.small"]
+    assert (varied_kw == afresh_kw).all()
+    assert (varied_kw != own_kw).any()
+
+
+def test_wind_that_no_design_uses_is_not_drawn():
+    site = build_site(study(VILLAGE, DRAWN, {"turbine.small.count": 0}))
+    assert (site.weather(np.arange(3))["wind_m_s"] == site.record["wind_m_s"]).all()
+
+
 def test_a_simulation_frees_its_memory_without_a_search_for_cycles(monkeypatch):
     programs, program_type = weakref.WeakSet(), kernel.Program
 

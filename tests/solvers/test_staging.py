@@ -42,6 +42,19 @@ def test_more_years_decide_a_design_that_is_near_the_limit():
     assert result.best.design["diesel.big.count"] == 2
 
 
+@pytest.mark.parametrize(("price_per_kw", "years"), [(1, 400), (5000, 20_000)])
+def test_a_search_for_one_design_looks_longer_only_for_a_gain(price_per_kw, years):
+    """Two gensets lie on the limit. A third is either nearly free or expensive."""
+    changes = {
+        "limits.lole_h_per_year": {"max": TWO_SETS_H},
+        "diesel.big.capital_cost_per_kw": price_per_kw,
+        "reliability.precision": 0.5,
+    }
+    archive = Archive(build_site(study(VILLAGE, ONE_OF, changes)), Engine())
+    search = Search(archive, seeks_front=False).run(with_rivals=False)
+    assert (search.leader(), archive.is_doubtful[1], archive.years[1]) == (2, True, years)
+
+
 def test_a_design_just_past_its_limit_seldom_passes():
     changes = {"limits.lole_h_per_year": {"max": TWO_SETS_H * 0.999}, "reliability.max_years": 1200}
     archives = (
