@@ -79,10 +79,16 @@ class Site:
         """Return the site under other values of keys that do not bear on how its files are read."""
         return replace(self, study=with_values(self.study, values))
 
-    def weather(self, sample_years: Ints, real: type = np.float64) -> Weather:
-        """Return all the series, scaled and at the study's step. Drawn ones may be `real`."""
+    def weather(self, sample_years: Ints, kernel_real: type | None = None) -> Weather:
+        """Return all the series, scaled and at the study's step.
+
+        Args:
+            sample_years: The years' numbers.
+            kernel_real: The kernel's precision, if the series are for it alone. Drawn ones then
+                need be no finer, and wind or sun that no design uses is not drawn.
+        """
         if self.is_random:
-            return self._build(sample_years, real)
+            return self._build(sample_years, kernel_real)
         used, rows = np.unique(sample_years % len(self.year_labels), return_inverse=True)
         return self.record.mapped(lambda series: series[used], sample_years, rows)
 
@@ -200,16 +206,17 @@ class Site:
             known(air.relative_humidity, measured.relative_humidity, 0.0),
         )
 
-    def _build(self, sample_years: Ints, real: type = np.float64) -> Weather:
-        study, measured = self.study, self.measured
+    def _build(self, sample_years: Ints, kernel_real: type | None = None) -> Weather:
+        study, measured, real = self.study, self.measured, kernel_real or np.float64
         steps = steps_per_year(study.dispatch.step_minutes)
-        # What is not drawn repeats with the record, and what nothing uses need not be drawn.
+        # What is not drawn repeats with the record.
         of_record = sample_years % len(self.year_labels)
         if len(self.year_labels) == 1:
             of_record = of_record[:1]
 
         def years_of(table: Any, is_used: bool = True) -> Ints:
-            return sample_years if table and table.is_random and is_used else of_record
+            is_drawn = table and table.is_random and (is_used or not kernel_real)
+            return sample_years if is_drawn else of_record
 
         def in_each_year(values: Floats) -> Floats:
             own, shape = resample(values, steps, real), (len(sample_years), steps)

@@ -134,9 +134,10 @@ def test_a_variant_does_not_take_the_turbine_output_that_was_drawn_for_another(c
     assert (varied_kw != own_kw).any()
 
 
-def test_wind_that_no_design_uses_is_not_drawn():
+def test_wind_that_no_design_uses_is_drawn_for_the_report_and_not_for_the_kernel():
     site = build_site(study(VILLAGE, DRAWN, {"turbine.small.count": 0}))
-    assert (site.weather(np.arange(3))["wind_m_s"] == site.record["wind_m_s"]).all()
+    assert len(np.unique(site.weather(np.arange(3))["wind_m_s"], axis=0)) == 3
+    assert len(np.unique(site.weather(np.arange(3), np.float32)["wind_m_s"], axis=0)) == 1
 
 
 def test_a_simulation_frees_its_memory_without_a_search_for_cycles(monkeypatch):
