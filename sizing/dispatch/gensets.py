@@ -122,6 +122,12 @@ class Gensets(Units):
         self.running.value = minimum(self.running.value - tripped.value, self.up())
         return tripped.value > 0
 
+    def is_idle_return(self, event: Event) -> Value:
+        if not self._meets_shocks:
+            return False
+        is_return = negation(event.goes_out | event.is_planned)
+        return is_return & self._struck.row(event.ticket).equals(0)
+
     def _shock(self, event: Event) -> Value:
         """Fail a running genset or bring it back. Return 1 where one failed."""
         is_struck = where(event.unit < self.running.value, 1, 0)

@@ -53,6 +53,10 @@ class Units:
         self._out.value += change
         return change > 0
 
+    def is_idle_return(self, event: Event) -> Value:
+        """Return the lanes in which an event ends a repair that never began."""
+        return False
+
     def _change(self, event: Event) -> Value:
         """Return 1 where one of the lane's units goes out, and −1 where one comes back."""
         is_owned = event.concerns & (event.unit < self.count)

@@ -20,7 +20,7 @@ from sizing.dispatch.plant import Plant
 from sizing.dispatch.rules import Rules
 from sizing.dispatch.units import Event
 from sizing.lanes import Program, Value, Variable, any_lane, convert, minimum, negation, where
-from sizing.models.events import FAILURE, OVERHAUL, TICKS_PER_STEP
+from sizing.models.events import FAILURE, NEVER, OVERHAUL, TICKS_PER_STEP
 
 STEPS_PER_STRETCH = 32
 """A power of two."""
@@ -107,11 +107,11 @@ class _Events:
         """The share of the present step that each lane has behind it."""
 
     def apply_due(self, step: Value) -> Value:
-        """Apply all that has happened by now, and return the step of the next event."""
+        """Apply all that has happened by now, and return the step of the next event that counts."""
         program = self._program
         with program.loop() as go_on_while:
-            go_on_while(self._field("step") <= step)
             event = self._next()
+            go_on_while((self._field("step") <= step) | self._changes_nothing(event))
             is_later_in_step = event.concerns & (self._share_run.value < self._share_of_step())
             go_on_while((self._field("step") < step) | negation(any_lane(is_later_in_step)))
             for index, units in enumerate(self._plant.units.values()):
@@ -148,6 +148,14 @@ class _Events:
             for kept, state in zip(before, run.states, strict=True):
                 state.value = where(counts, state.value, kept.value)
             step.value -= 1
+
+    def _changes_nothing(self, event: Event) -> Value:
+        """Whether no lane would notice it. It is then passed at once, and ends no repeats."""
+        is_felt, is_at_start = event.concerns, self._share_of_step().equals(0)
+        for index, units in enumerate(self._plant.units.values()):
+            if (is_idle := units.is_idle_return(event)) is not False:
+                is_felt &= negation(is_idle & is_at_start & self._field("equipment").equals(index))
+        return negation(any_lane(is_felt)) & (self._field("step") < NEVER)
 
     def _next(self) -> Event:
         program, kind = self._program, self._field("kind")
