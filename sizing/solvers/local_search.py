@@ -78,7 +78,9 @@ def design_budget(archive: Archive) -> int:
 def polish_budget(archive: Archive, bred: int) -> int:
     """Return how many designs a search may hold after its polish, if it bred so many."""
     counted = min(design_budget(archive), max(bred, DESIGNS_WITHOUT_GAIN))
-    return int(counted * (1 + _POLISH_SHARE))
+    seeks_front = len(archive.study.search.objectives) > 1
+    polished = counted if seeks_front else min(counted, DESIGNS_WITHOUT_GAIN)
+    return int(counted + _POLISH_SHARE * polished)
 
 
 def places(archive: Archive, rows: Ints) -> Floats:

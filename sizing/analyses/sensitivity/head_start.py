@@ -16,6 +16,8 @@ from sizing.solvers.bounding import is_worth_bounding
 from sizing.solvers.search import Search
 
 _COSTS = ("lcoe_per_kwh", "npc")
+_UNMOVED_BY_DISPATCH = "firm_capacity_fraction"
+"""A design that breaks a limit on this breaks it at any price, and needs no simulation."""
 _LEAST_MARGIN, _MARGIN_PER_ERROR = 0.03, 3
 """Near means within 3 % of the best cost, or three times the greatest overestimate yet seen."""
 _PROBED_ONE_IN = 17
@@ -51,15 +53,18 @@ class HeadStart(NamedTuple):
             rows = archive.rows(ids)
             archive.enter(rows, moments, search.sample, archive.takes_periods(search.sample))
 
-        is_borrowed, margin = archive.years > 0, _LEAST_MARGIN
+        is_due, margin = archive.years > 0, _LEAST_MARGIN
+        for bound in archive.bounds:
+            if bound.metric == _UNMOVED_BY_DISPATCH:
+                is_due &= archive.excess(bound) <= 0
         is_probed = np.arange(len(archive)) % _PROBED_ONE_IN == 0
         while True:
             costs = archive.first_objective()
             best = costs[archive.is_feasible()].min(initial=np.inf)
-            rows = np.flatnonzero(is_borrowed & (is_probed | (costs <= best + margin * abs(best))))
+            rows = np.flatnonzero(is_due & (is_probed | (costs <= best + margin * abs(best))))
             if not len(rows):
                 return
-            is_borrowed[rows], archive.years[rows] = False, 0
+            is_due[rows], archive.years[rows] = False, 0
             archive.evaluate(rows, search.sample, "Simulating")
             rows = rows[archive.serves(rows)]
             errors = (costs[rows] - archive.first_objective(rows)) / max(abs(best), 1e-12)

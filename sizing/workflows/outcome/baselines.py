@@ -28,6 +28,7 @@ _SAVED = ("lcoe_per_kwh", "npc", "fuel_l_per_year")
 _CO2 = "co2_kg_per_year"
 _FURTHER_GENSETS = 3
 """The base case may add so many of a type, if the gensets on offer cannot keep the limits."""
+_FEW_TYPES = 3
 _KEYS_OF_AGE = ("owned_age_years", "owned_cycles", "fade_per_year", "end_of_life_fraction")
 WITHOUT_FADE = {"fade_per_year": 0, "end_of_life_fraction": 1}
 """The keys of a component's fade, each with the value at which nothing fades."""
@@ -66,8 +67,7 @@ def baselines(chosen: Operation, entry: DesignEntry) -> tuple[Operation | None, 
         base = _cheapest(archive, values)
     if study.diesel and not (base and _is_feasible(base)):
         with contextlib.suppress(InputError):  # So many gensets may be too many to search.
-            larger = _cheapest(archive, values | _with_further_gensets(study))
-            base = larger if larger and _is_feasible(larger) else base
+            base = _with_enough_gensets(archive, values) or base
     return alone if has_others else None, base
 
 
@@ -295,11 +295,25 @@ def _with_owned_counts(study: Study) -> dict[str, Any]:
     return values
 
 
-def _with_further_gensets(study: Study) -> dict[str, Any]:
+def _with_enough_gensets(archive: Archive, values: dict[str, Any]) -> Operation | None:
+    """Return the cheapest feasible plant with more gensets than are on offer, if there is one.
+
+    Many types make thousands of mixes, so one more of each is then tried first.
+    """
+    study = archive.study
+    has_many_types = len(study.diesel) > _FEW_TYPES
+    for further in (1, _FURTHER_GENSETS) if has_many_types else (_FURTHER_GENSETS,):
+        larger = _cheapest(archive, values | _with_further_gensets(study, further))
+        if larger and _is_feasible(larger):
+            return larger
+    return None
+
+
+def _with_further_gensets(study: Study, further: int) -> dict[str, Any]:
     values = {}
     for name, genset in study.diesel.items():
         counts = [_first_count(study, name), *allowed_values(genset.count).astype(int).tolist()]
-        values[f"diesel.{name}.count"] = {"min": min(counts), "max": max(counts) + _FURTHER_GENSETS}
+        values[f"diesel.{name}.count"] = {"min": min(counts), "max": max(counts) + further}
     return values
 
 
