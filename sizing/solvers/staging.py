@@ -265,8 +265,8 @@ class StagedSampling:
     def _look_again(self, front: Ints) -> bool:
         """Give more years to close calls that would beat the best. Return whether any got them.
 
-        Unless it seeks a whole front, a search that has a feasible design skips no size of sample,
-        and leaves the close calls that would gain too little for so many years.
+        They must gain more than its standard error. Unless it seeks a whole front, a search also
+        skips no size of sample, and leaves those that would gain too little for so many years.
         """
         archive = self.archive
         wanted = self.confirming_years * 4 ** (self.second_looks + 1)
@@ -274,10 +274,12 @@ class StagedSampling:
         best = int(front[0]) if archive.is_feasible(front[:1]).any() else None
         rows = close_calls(archive, best)
         rows = rows[archive.years[rows] < years]
-        if best is not None and self.seeks != "front":
-            years = min(years, 4 * int(archive.years[rows].max(initial=0)))
+        if best is not None:
             [to_beat] = archive.first_objective(front[:1])
-            least_gain = _LEAST_GAIN_PER_YEAR * years * abs(to_beat)
+            least_gain = archive.error(archive.front_metrics[0])[best]
+            if self.seeks != "front":
+                years = min(years, 4 * int(archive.years[rows].max(initial=0)))
+                least_gain = max(least_gain, _LEAST_GAIN_PER_YEAR * years * abs(to_beat))
             rows = rows[archive.first_objective(rows) < to_beat - least_gain]
         places = max(min(_DESIGN_YEARS_PER_SECOND_LOOK, self._stage_work) // max(years, 1), 3)
         if self.second_looks == _SECOND_LOOKS or not len(rows):
