@@ -2,7 +2,7 @@
 
     python benchmarks/app.py
 
-It needs playwright, and chromium on the PATH.
+It needs playwright, and chromium on the PATH. The server's peak memory needs Linux.
 """
 
 import shutil
@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
@@ -52,5 +53,8 @@ if __name__ == "__main__":
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 main(server.stdout.readline().strip())
+                status = Path(f"/proc/{server.pid}/status").read_text(encoding="utf-8")
+                peak_kb = int(status.partition("VmHWM:")[2].split()[0])
+                print(f"The server's peak: {peak_kb / 1000:.0f} MB")
             finally:
                 server.terminate()

@@ -11,7 +11,6 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from sizing.analyses.availability.workflow import availability
 from sizing.analyses.sensitivity.workflow import sensitivity
 from sizing.app.by_hand import headlines
 from sizing.app.document import Document
@@ -72,6 +71,8 @@ def _result(study: Study, command: str, design: dict[str, Any]) -> Any:
         _tell(best=words)
 
     if command == "availability":
+        from sizing.analyses.availability.workflow import availability  # It loads numba.
+
         return availability(_with_design(study, design))
     if command == "sensitivity":
         return sensitivity(study, progress=tell_progress)

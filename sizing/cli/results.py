@@ -26,8 +26,8 @@ from sizing.reports.wording import (
     size_label,
     size_text,
 )
-from sizing.results.analyses import Case, SensitivitySummary
 from sizing.results.design import DesignEntry, LeadingDesign
+from sizing.results.sensitivity import Case, SensitivitySummary
 from sizing.results.summary import CloseCall, RunSummary
 from sizing.schema.metrics import METRICS
 

@@ -30,7 +30,7 @@ from sizing.reports.wording import (
     number,
     setting_text,
 )
-from sizing.results.analyses import Case, KeptDesign, SensitivitySummary
+from sizing.results.sensitivity import Case, KeptDesign, SensitivitySummary
 from sizing.schema.metrics import METRICS
 
 NONE_FEASIBLE = "No case has a feasible design. A run of the study shows the limit that binds."

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from sizing.analyses.sensitivity.page import sensitivity_fragment, sensitivity_page
-from sizing.results.analyses import Case, SensitivitySummary
 from sizing.results.folder import Content
 from sizing.results.result import BaseResult
+from sizing.results.sensitivity import Case, SensitivitySummary
 
 FILES = ("sensitivity.csv", "report.html", "summary.json")
 _USUAL_METRICS = ("lcoe_per_kwh", "npc", "capital_cost", "lole_h_per_year")

@@ -12,7 +12,7 @@ from sizing.analyses.sensitivity.head_start import HeadStart
 from sizing.analyses.sensitivity.result import SensitivityResult
 from sizing.arrays import Designs
 from sizing.reports.wording import dispatch_choice, purchases
-from sizing.results.analyses import Case, KeptDesign, SensitivitySummary, Winner
+from sizing.results.sensitivity import Case, KeptDesign, SensitivitySummary, Winner
 from sizing.site import build_site
 from sizing.solvers.archive import direction
 from sizing.solvers.auto_sizes import study_with_auto_values
