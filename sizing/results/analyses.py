@@ -3,7 +3,6 @@
 A time that is infinite is None.
 """
 
-
 from pydantic import Field
 
 from sizing.results.design import Sizes
@@ -11,6 +10,8 @@ from sizing.results.record import Record
 from sizing.results.summary import Summary
 from sizing.synthesis.compact import Attempt, Indicator
 from sizing.synthesis.storage import Cells, Method, StorageNeed
+
+TargetKind = Literal["wind", "storage"]
 
 
 class Need(Record):

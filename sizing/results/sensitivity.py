@@ -1,6 +1,6 @@
 """The records of summary.json for `sensitivity`."""
 
-from typing import Any, Literal
+from typing import Any
 
 from sizing.results.design import DesignEntry
 from sizing.results.record import Warned
@@ -54,6 +54,3 @@ class SensitivitySummary(Summary):
     """The study's own value of each."""
     base: Case
     cases: list[Case]
-
-
-TargetKind = Literal["wind", "storage"]
