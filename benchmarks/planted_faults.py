@@ -127,7 +127,7 @@ FAULTS = {
         Fault("Large types run only if filled", "maximum(filled, forced)", "filled"),
         Fault("Large types ignore what would pay", "maximum(filled, floor(_in_full_gensets(left_kw, genset)))", "filled"),
         Fault("The last count is not written out", "genset.most_count() + 1)", "genset.most_count())"),
-        Fault("The loop ends a count early", "tried.value < useful", "tried.value + 1 < useful"),
+        Fault("The loop ends a count early", "tried.value < most", "tried.value + 1 < most"),
     ],
     "controller.py": [
         Fault("The reserve ignores the grid", " - step.grid_limit_kw + reserve_kw", " + reserve_kw"),

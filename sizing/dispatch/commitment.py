@@ -64,6 +64,7 @@ def commit(
     worthwhile_kw: Value | None = None,
     combined_types: int = COMBINED_TYPES,
     fuel_weight: Callable[[str], float] | None = None,
+    least_cost: Cost | None = None,
 ) -> None:
     """Set each type's `chosen`. A lane that cannot meet the request runs all that it has.
 
@@ -78,6 +79,8 @@ def commit(
             and just past it are then tried, in place of those that only meet the request.
         combined_types: Of how many types every mix is tried.
         fuel_weight: Gives the price of each type's fuel by its name, if `cost` tells them apart.
+        least_cost: A lower bound on the cost of every mix that adds other types to a given one.
+            It only saves work.
     """
     if len(gensets) == 1 and worthwhile_kw is None:
         gensets[0].chosen = _fewest(requirement, gensets[0])
@@ -87,7 +90,17 @@ def commit(
     best_cost = program.variable(_UNMET)
     best = {genset.name: program.variable(genset.ready) for genset in (filler, *others)}
 
-    for mix in _mixes(program, others, requirement, worthwhile_kw, fixed):
+    def useful(genset: Gensets) -> Value:
+        fewest = _fewest(requirement, genset)
+        if worthwhile_kw is None:
+            return fewest
+        left_kw = worthwhile_kw - total(fixed, lambda taken: taken.top_kw)
+        return clamp(ceil(_in_full_gensets(left_kw, genset)), fewest, genset.ready)
+
+    def may_win(mix: Mix) -> Value:
+        return least_cost(fixed + mix) < best_cost.value if least_cost else True
+
+    for mix in _mixes(program, others, useful, may_win, []):
         needed = ceil(requirement.less(mix).in_gensets(filler))
         is_met = needed <= filler.ready if others else True
         counts = [clamp(needed, filler.held, filler.ready)]
@@ -160,34 +173,30 @@ def _filler_first(gensets: list[Gensets], weight: Callable[[str], float]) -> lis
 def _mixes(
     program: Program,
     types: list[Gensets],
-    requirement: Requirement,
-    worthwhile_kw: Value,
-    fixed: Mix,
+    useful: Callable[[Gensets], Value],
+    may_win: Callable[[Mix], Value],
+    taken: Mix,
 ) -> Iterator[Mix]:
-    """Yield each mix of these types. One that is yielded from within a loop stands for many."""
+    """Yield each way to add these types to a mix. One from within a loop stands for many."""
     if not types:
-        yield []
+        yield taken
         return
-    genset = types[-1]
-    useful = _fewest(requirement, genset)
-    if worthwhile_kw is not None:
-        left_kw = worthwhile_kw - total(fixed, lambda taken: taken.top_kw)
-        useful = clamp(ceil(_in_full_gensets(left_kw, genset)), useful, genset.ready)
-    for count in _counts(program, genset, useful):
-        for mix in _mixes(program, types[:-1], requirement, worthwhile_kw, fixed):
-            yield [(genset, count), *mix]
+    *smaller, genset = types
 
+    def with_count(count: Value) -> Iterator[Mix]:
+        return _mixes(program, smaller, useful, may_win, [*taken, (genset, count)])
 
-def _counts(program: Program, genset: Gensets, useful: Value) -> Iterator[Value]:
     if genset.most_count() <= _MOST_WRITTEN_OUT:
         # These change only at an event, so most of each mix's cost is worked out only then.
-        yield genset.held
-        for count in range(1, genset.most_count() + 1):
-            with program.when(genset.ready >= count):  # Or it would repeat the last count.
-                yield clamp(count, genset.held, genset.ready)
+        yield from with_count(genset.held)
+        for wanted in range(1, genset.most_count() + 1):
+            count = clamp(wanted, genset.held, genset.ready)
+            # With fewer ready, it would repeat the last count.
+            with program.when(may_win([*taken, (genset, count)]) & (genset.ready >= wanted)):
+                yield from with_count(count)
         return
-    tried = program.variable(genset.held)
+    most, tried = useful(genset), program.variable(genset.held)
     with program.loop() as go_on_while:
-        yield tried.value
-        go_on_while(tried.value < useful)
-        tried.value = minimum(tried.value + 1, useful)
+        yield from with_count(tried.value)
+        go_on_while(tried.value < most)
+        tried.value = minimum(tried.value + 1, most)

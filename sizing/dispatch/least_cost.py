@@ -27,7 +27,7 @@ from sizing.components.step import Step
 from sizing.dispatch import marginal_costs
 from sizing.dispatch.calendar import Calendar, heaviest_day
 from sizing.dispatch.charge_schedule import ChargeSchedule, charge_schedule
-from sizing.dispatch.commitment import Mix, Requirement, commit, total
+from sizing.dispatch.commitment import Cost, Mix, Requirement, commit, total
 from sizing.dispatch.controller import TINY, Controller, running_mix
 from sizing.dispatch.gensets import Gensets
 from sizing.dispatch.marginal_costs import PREFIX, SAVED_SHARE, ControllerSettings, charge_values
@@ -38,6 +38,9 @@ from sizing.lanes import Value, clamp, is_zero, maximum, minimum, where
 from sizing.models import fleet
 from sizing.study.study import Study
 from sizing.weather import Weather
+
+_TOLERANCES_IN_BOUND = 100
+"""The bound on a mix's cost is lowered by the price of so much rounding."""
 
 
 class LeastCost(Controller):
@@ -124,7 +127,10 @@ class LeastCost(Controller):
         weight = (
             partial(marginal_costs.fuel_price_per_kwh, plant.study) if plant.study.fuel else None
         )
-        commit(plant.run.program, plant.gensets, requirement, cost, worthwhile_kw, types, weight)
+        has_many_mixes = types > fleet.COMBINED_TYPES
+        bound = self._bound(step) if has_many_mixes and not plant.study.grid else None
+        program = plant.run.program
+        commit(program, plant.gensets, requirement, cost, worthwhile_kw, types, weight, bound)
 
     def share(self, step: Step) -> None:
         if self.plant.gensets:
@@ -301,6 +307,28 @@ class LeastCost(Controller):
         if self.plant.study.heat:
             cost -= self._heat_value(step, mix, loading, maximum(-battery_kw - step.take_kw, 0))
         return cost
+
+    def _bound(self, step: Step) -> Cost:
+        """Return a lower bound on the cost of any mix that holds some gensets, off the grid.
+
+        Whatever runs, it gives at least the need, at no less than the cheapest fuel. With the
+        battery's value, that cost is piecewise linear in the output, and least at a corner.
+        """
+        plant = self.plant
+        per_kwh = np.min([prices.per_kwh for prices in self._prices.values()], axis=0)
+        least_kw = maximum(step.need_kw, 0)
+        least = least_kw * per_kwh
+        if plant.battery:
+            limits_kw = self._above_target_kw, self._top_up_kw, step.take_kw
+            corners_kw = self._above_target_kw, 0, -self._top_up_kw, -step.take_kw
+            outputs_kw = [least_kw, *(maximum(step.net_kw - kw, least_kw) for kw in corners_kw)]
+            value = self._values.cost_per_hour
+            least = minimum(
+                *(kw * per_kwh + value(step.net_kw - kw, *limits_kw) for kw in outputs_kw)
+            )
+        least -= step.heat_kw * marginal_costs.heat_per_kwh(plant.study)
+        least -= plant.tolerance_kw * self._firm_per_kwh * _TOLERANCES_IN_BOUND
+        return lambda mix: least + sum(self._standing_cost(*own) for own in mix)
 
     def _standing_cost(self, genset: Gensets, count: Value) -> Value:
         """Return an hour's cost of so many gensets at no load, with their starts and stops."""

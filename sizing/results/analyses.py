@@ -3,6 +3,8 @@
 A time that is infinite is None.
 """
 
+from typing import Literal
+
 from pydantic import Field
 
 from sizing.results.design import Sizes

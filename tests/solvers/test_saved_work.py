@@ -11,6 +11,8 @@ from plants import ISLAND, ISLAND_SIZES, VILLAGE, study
 import sizing
 from sizing.analyses.sensitivity.head_start import HeadStart
 from sizing.dispatch import kernel
+from sizing.dispatch.least_cost import LeastCost
+from sizing.models import fleet
 from sizing.site import build_site
 from sizing.solvers import evaluators, project_years, sampler, tasks
 from sizing.solvers.archive import Archive
@@ -94,6 +96,40 @@ def test_a_head_start_finds_each_price_s_best_design_with_less_work(monkeypatch)
         assert quick["best"]["design"] == whole["best"]["design"]
         assert quick["best"]["metrics"] == whole["best"]["metrics"]
         assert quick["simulated_design_years"] < whole["simulated_design_years"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"battery": None},
+        {"diesel.big.cost_per_start": 30, "diesel.big.max_load_fraction": 0.8},
+        {"heat": {"shape": "constant", "peak_kw": 60}, "diesel.big.heat_recovery_fraction": 0.5},
+    ],
+)
+def test_the_bound_on_a_mix_of_many_types_changes_no_total(monkeypatch, change):
+    plant = {
+        "load": {"shape": "village", "peak_kw": 150},
+        "battery": {"capacity_kwh": [30, 400], "capital_cost_per_kwh": 300},
+        "dispatch.strategy": "least-cost",
+    }
+    for kw in (20, 45, 70):
+        genset = {"count": [0, 1, 2], "rated_kw": kw, "capital_cost_per_kw": 600}
+        plant[f"diesel.of_{kw}"] = genset | {"mttf_h": 500, "mttr_h": 40}
+    site = build_site(study(VILLAGE, DRAWN, plant, change))
+
+    def totals():
+        archive = Archive(site, Engine())
+        plants = archive.sampler.plants(np.arange(archive.space.size)).in_year(0)
+        # Each design has a block to itself, or some other lane would need every mix.
+        each = [
+            fleet.select(plants, slice(row, row + 1)) for row in range(3, archive.space.size, 5)
+        ]
+        return [evaluators.evaluate(site, own, np.arange(2)) for own in each]
+
+    bounded, bounds = totals(), []
+    monkeypatch.setattr(LeastCost, "_bound", lambda *_: bounds.append(None))
+    np.testing.assert_equal(totals(), bounded)
+    assert bounds
 
 
 def test_a_year_is_drawn_once():
